@@ -1,0 +1,90 @@
+import type { JsonObject } from './json.ts';
+import type { AssistantMessage, Message } from './messages.ts';
+import type { Usage } from './usage.ts';
+
+export const EXTRACTIVE_MODEL = 'extractive';
+
+/** Shown wherever the extractive model's output is. */
+export const EXTRACTIVE_NOTICE =
+  'No language model was used: the sentences were picked from the sources by ranking.';
+
+export interface ToolSpec {
+  name: string;
+  description: string;
+  inputSchema: JsonObject;
+}
+
+export type ToolChoice = 'auto' | 'required' | { tool: string };
+
+export interface ModelRequest {
+  system: string;
+  tools: readonly ToolSpec[];
+  /** Falls back to `auto` on a model that rejects forced calls. */
+  toolChoice?: ToolChoice;
+  messages: readonly Message[];
+  maxOutputTokens: number;
+  /** False for a one-off request, where writing the prompt cache only costs more. Default true. */
+  cache?: boolean;
+}
+
+export type StopReason =
+  | 'end'
+  | 'tool_use'
+  | 'max_tokens'
+  /** Send the conversation again as it is: `pause_turn`, or a server-side compaction. */
+  | 'pause'
+  | 'refusal'
+  | 'context_exceeded'
+  | 'unknown';
+
+export interface ModelUsage extends Usage {
+  cacheReadTokens: number;
+  cacheWriteTokens: number;
+}
+
+export interface ModelReply {
+  message: AssistantMessage;
+  stop: StopReason;
+  /** A refusal's explanation, or the provider's word for an unknown stop. */
+  stopDetail?: string;
+  usage: ModelUsage;
+}
+
+/** USD per million tokens. */
+export interface ModelPrice {
+  input: number;
+  output: number;
+  cacheRead?: number;
+  cacheWrite?: number;
+}
+
+/** What a user can tell us about a model that the price list lacks or has wrong. */
+export interface ModelFacts {
+  price?: ModelPrice;
+  contextWindow?: number;
+  maxOutputTokens?: number;
+}
+
+/** Any language model object of the Vercel AI SDK. */
+export interface AiSdkModel {
+  readonly specificationVersion: string;
+  readonly provider: string;
+  readonly modelId: string;
+}
+
+export interface GenerateOptions {
+  signal: AbortSignal;
+  /** Called with each piece of answer text as it arrives. */
+  onText?: (text: string) => void;
+}
+
+export interface Model {
+  /** `provider/model`, or `extractive`. */
+  readonly id: string;
+  readonly contextWindow: number;
+  readonly maxOutputTokens: number;
+  /** False if its cost cannot be counted. */
+  readonly priced: boolean;
+  /** One request, never retried. Throws `ModelError`, or the signal's reason once aborted. */
+  generate(request: ModelRequest, options: GenerateOptions): Promise<ModelReply>;
+}

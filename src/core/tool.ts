@@ -1,0 +1,73 @@
+import type { z } from 'zod';
+import type { Json } from './json.ts';
+
+export interface ToolContext {
+  /** Aborts when the run is cancelled or the attempt times out. */
+  signal: AbortSignal;
+  /** The same for every attempt at this call, and different for every other call. */
+  idempotencyKey: string;
+  runId: string;
+  /** Counts from 1. */
+  attempt: number;
+}
+
+export interface RetryPolicy {
+  /** Attempts in all, those lost to a crash included: 1 means at most once. */
+  maxAttempts?: number;
+  /** The first wait, doubled after each failure. Default 1,000. */
+  initialDelayMs?: number;
+  /** Default 60,000. */
+  maxDelayMs?: number;
+}
+
+export interface ToolDefinition<Name extends string, Input extends z.ZodType, Returned> {
+  /** Letters, digits, `_` and `-`; at most 64. It is also the activity's type. */
+  name: Name;
+  /** Tell the model when to use the tool, and when not to. */
+  description: string;
+  input: Input;
+  /** For each attempt. Default 60,000. */
+  timeoutMs?: number;
+  /** By default a call ends after three failures, and crashes do not count against it. */
+  retry?: RetryPolicy;
+  /** Hold the call until a person approves it. */
+  needsApproval?: boolean | ((input: z.output<Input>) => boolean);
+  /** One line for progress views and Temporal's timeline. */
+  summary?: (input: z.output<Input>) => string;
+  /** Calls of one turn that name the same resource run in the model's order, not in parallel. */
+  resource?: (input: z.output<Input>) => string;
+  execute: (input: z.output<Input>, context: ToolContext) => Returned | Promise<Returned>;
+}
+
+export interface Tool<
+  Name extends string = string,
+  Input extends z.ZodType = z.ZodType,
+  Output = unknown,
+> extends Omit<
+    ToolDefinition<Name, Input, unknown>,
+    'execute' | 'summary' | 'resource' | 'needsApproval'
+  > {
+  output?: z.ZodType;
+  // Method syntax, so that a tool with a narrow input fits a list of tools.
+  needsApproval?: boolean | { check(input: z.output<Input>): boolean }['check'];
+  summary?(input: z.output<Input>): string;
+  resource?(input: z.output<Input>): string;
+  execute(input: z.output<Input>, context: ToolContext): Output | Promise<Output>;
+}
+
+export type ToolResult =
+  | { status: 'success'; output: Json }
+  | { status: 'error'; message: string; hint: string }
+  | { status: 'timeout'; message: string; hint: string };
+
+export function defineTool<
+  const Name extends string,
+  Input extends z.ZodType,
+  Output extends z.ZodType | undefined = undefined,
+  const Returned extends Output extends z.ZodType ? z.input<Output> : unknown = never,
+>(
+  definition: ToolDefinition<Name, Input, Returned> & { output?: Output },
+): Tool<Name, Input, Output extends z.ZodType ? z.input<Output> : Returned>;
+export function defineTool(definition: Tool): Tool {
+  return definition;
+}
