@@ -1,0 +1,70 @@
+import { ToolError } from '../../core/errors.ts';
+import { oneLine, printable, wellFormed } from '../../core/text.ts';
+import { decodeText } from './decode-text.ts';
+import { type DocumentText, UnreadableError } from './document.ts';
+import { binaryKind, declaredKind, fileNameOf, kindOfName, textKind } from './document-kind.ts';
+import { type ParseJob, parseDocument } from './parse-document.ts';
+import { parseInThread } from './parser-pool.ts';
+
+const MAX_DOCUMENT_BYTES = 100 * 2 ** 20;
+/** Above this many characters, CSV and JSON take long enough to go to a thread. */
+const MAX_INLINE_LENGTH = 100_000;
+const MAX_TITLE_BYTES = 400;
+
+export interface DocumentHints {
+  /** A file name or a URL. */
+  name: string;
+  contentType?: string;
+  signal?: AbortSignal;
+}
+
+export function isDocumentName(name: string): boolean {
+  return kindOfName(name) !== undefined;
+}
+
+/**
+ * A document's title and text, in NFC with LF line ends. The title falls back to the file's name.
+ * What cannot be read throws a permanent `ToolError` that says why.
+ */
+export async function readDocument(bytes: Uint8Array, hints: DocumentHints): Promise<DocumentText> {
+  try {
+    const job = await identify(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), hints);
+    const parsed = await (isCheap(job) ? parseDocument(job) : parseInThread(job, hints.signal));
+    const text = tidy(parsed.text);
+    if (!text) throw new UnreadableError('it has no text.');
+    const fileName = fileNameOf(hints.name);
+    const fallback = isDocumentName(fileName) ? fileName.replace(/(?<=.)\.\w+$/, '') : fileName;
+    return { title: oneLine(tidy(parsed.title) || tidy(fallback), MAX_TITLE_BYTES), text };
+  } catch (error) {
+    if (!(error instanceof UnreadableError)) throw error;
+    throw new ToolError(`Cannot read ${oneLine(hints.name, 300)}: ${error.message}`, {
+      hint: 'Use another source.',
+    });
+  }
+}
+
+async function identify(bytes: Buffer, { name, contentType }: DocumentHints): Promise<ParseJob> {
+  if (bytes.length === 0) throw new UnreadableError('it is empty.');
+  if (bytes.length > MAX_DOCUMENT_BYTES) {
+    throw new UnreadableError(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB. Split it.`);
+  }
+  const declared = declaredKind(name, contentType);
+  const binary = binaryKind(bytes, declared);
+  if (binary) return { kind: binary, bytes };
+  const text = await decodeText(bytes, { contentType, markup: !declared || declared === 'html' });
+  return { kind: textKind(text, declared), text };
+}
+
+function isCheap(job: ParseJob): boolean {
+  if ('bytes' in job || job.kind === 'html') return false;
+  return job.kind === 'text' || job.kind === 'markdown' || job.text.length <= MAX_INLINE_LENGTH;
+}
+
+/** Soft hyphens and zero-width spaces are invisible, yet would break searches and quotations. */
+function tidy(text: string): string {
+  const spaced = text
+    .replace(/[\v\f\u0085\u2028\u2029]/g, '\n')
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(/[\u00ad\u200b\ufeff]/g, '');
+  return wellFormed(printable(spaced)).normalize('NFC').trim();
+}
