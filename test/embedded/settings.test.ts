@@ -1,0 +1,42 @@
+import { randomUUID } from 'node:crypto';
+import { Client, Connection } from '@temporalio/client';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { SEARCH_ATTRIBUTES } from '#src/core/search-attributes';
+import { sharedTemporal } from '../support/temporal.ts';
+
+let connection: Connection;
+let client: Client;
+
+beforeAll(async () => {
+  connection = await Connection.connect({ address: sharedTemporal().address });
+  client = new Client({ connection });
+});
+afterAll(() => connection.close());
+
+test('runs can be found by agent and outcome', async () => {
+  const agent = randomUUID();
+  const run = await client.workflow.start('idle', {
+    workflowId: agent,
+    taskQueue: agent,
+    searchAttributes: { [SEARCH_ATTRIBUTES.agent]: [agent], [SEARCH_ATTRIBUTES.outcome]: ['x'] },
+  });
+  const query = `${SEARCH_ATTRIBUTES.agent}='${agent}' AND ${SEARCH_ATTRIBUTES.outcome}='x'`;
+  await expect
+    .poll(async () => (await client.workflow.count(query)).count, { timeout: 30_000 })
+    .toBe(1);
+  await run.terminate();
+});
+
+test('an id can start again straight after it closed', async () => {
+  const id = randomUUID();
+  const runIds = new Set();
+  for (let round = 0; round < 5; round++) {
+    const { runId } = await connection.withDeadline(Date.now() + 30_000, async () => {
+      const run = await client.workflow.start('idle', { workflowId: id, taskQueue: id });
+      await run.terminate();
+      return run.describe();
+    });
+    runIds.add(runId);
+  }
+  expect(runIds.size).toBe(5);
+});
