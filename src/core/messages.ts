@@ -21,7 +21,12 @@ export interface AssistantMessage {
    * The provider's own blocks (thinking, signatures), verbatim and in order. An adapter replays
    * them only if `provider` is its own, and otherwise rebuilds the message from `text` and `calls`.
    */
-  native?: { provider: string; content: Json };
+  native?: {
+    provider: string;
+    content: Json;
+    /** The provider refused the reasoning of earlier messages, so it stays out from here on. */
+    dropsEarlierReasoning?: true;
+  };
 }
 
 /** Answers every call of the assistant message before it, in the same order. */

@@ -1,0 +1,43 @@
+import type { AssistantMessage } from '../core/messages.ts';
+import type { ModelRequest, StopReason } from '../core/model.ts';
+
+/** What one pass of a model is billed for. */
+export interface Tokens {
+  /** Includes tokens read from and written to the prompt cache. */
+  input: number;
+  output: number;
+  cacheRead: number;
+  cacheWrite: number;
+  /** The part of `cacheWrite` that is kept for an hour. */
+  cacheWriteHour?: number;
+  webSearches?: number;
+}
+
+export interface AdapterReply {
+  message: AssistantMessage;
+  stop: StopReason;
+  stopDetail?: string | undefined;
+  tokens: Tokens;
+  /** Passes that the provider bills beside `tokens`, such as a server-side compaction. */
+  extraPasses?: Tokens[];
+}
+
+export interface Exchange {
+  signal: AbortSignal;
+  onText(text: string): void;
+  /** Reports a sign of life from the provider. */
+  onActivity(): void;
+}
+
+/** One provider's wire format. */
+export interface Adapter {
+  /** Marks the `native` blocks that this adapter can replay. */
+  readonly provider: string;
+  /** Gets a history from `prepareHistory`. Throws whatever its SDK throws. */
+  send(request: ModelRequest, exchange: Exchange): Promise<AdapterReply>;
+}
+
+export interface Endpoint {
+  baseURL: string;
+  apiKey: string | undefined;
+}

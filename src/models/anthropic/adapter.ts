@@ -1,0 +1,33 @@
+import Anthropic from '@anthropic-ai/sdk';
+import type { Adapter, Endpoint } from '../adapter.ts';
+import { createFetch } from '../transport.ts';
+import { readReply, type StreamEvent } from './reply.ts';
+import { encodeRequest } from './request.ts';
+
+/** The model's idle timer decides when to give up, so the SDK's timers must not. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+export function createAnthropicAdapter(model: string, endpoint: Endpoint): Adapter {
+  return {
+    provider: 'anthropic',
+    async send(request, { signal, onText, onActivity }) {
+      const client = new Anthropic({
+        ...endpoint,
+        fetch: createFetch(onActivity),
+        maxRetries: 0,
+        timeout: LONGEST_TIMEOUT_MS,
+        streamIdleTimeout: null,
+        logLevel: 'off',
+        openTelemetry: false,
+      });
+      // `messages.create` would serialise the whole conversation again on every turn.
+      const events = await client.post<AsyncIterable<StreamEvent>>('/v1/messages', {
+        body: encodeRequest(model, request),
+        headers: { 'content-type': 'application/json' },
+        stream: true,
+        signal,
+      });
+      return readReply(events, onText);
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { Agent, type Dispatcher, request } from 'undici';
+
+/** Connections outlast a turn's tool calls. Silence is timed by the caller, not here. */
+const dispatcher = new Agent({ keepAliveTimeout: 60_000, headersTimeout: 0, bodyTimeout: 0 });
+
+/**
+ * The `fetch` that the SDKs get. It reports every byte that arrives, the keep-alive events that
+ * SDKs hide included, and follows no redirect, so a key goes to the configured address only.
+ */
+export function createFetch(onActivity: () => void): typeof fetch {
+  return async (url, init = {}) => {
+    const reply = await request(String(url), {
+      dispatcher,
+      method: init.method ?? 'GET',
+      headers: Object.fromEntries(new Headers(init.headers)),
+      body: init.body as Dispatcher.RequestOptions['body'],
+      signal: init.signal,
+    });
+    onActivity();
+    // A failure reaches the SDK through the reads below; unread, it must not end the process.
+    reply.body.on('error', () => {});
+    const chunks = reply.body[Symbol.asyncIterator]();
+    const body = new ReadableStream<Uint8Array>({
+      async pull(controller) {
+        const { done, value } = await chunks.next();
+        onActivity();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel: () => void reply.body.destroy(),
+    });
+    const headers = Object.entries(reply.headers).map(([name, value]): [string, string] => [
+      name,
+      String(value),
+    ]);
+    return new Response(body, { status: reply.statusCode, headers });
+  };
+}
