@@ -1,0 +1,12 @@
+import { z } from 'zod';
+
+/** The list of hits as both Tavily and SearXNG give it. */
+export const ContentResults = z.array(
+  z
+    .object({
+      url: z.string().catch(''),
+      title: z.string().catch(''),
+      content: z.string().catch(''),
+    })
+    .transform(({ url, title, content }) => ({ url, title, snippet: content })),
+);

@@ -1,0 +1,97 @@
+import { lookup as systemLookup } from 'node:dns/promises';
+import { isIP, type LookupFunction } from 'node:net';
+import ipaddr from 'ipaddr.js';
+import type { Env } from '../../core/env.ts';
+import { SkillchainError, ToolError } from '../../core/errors.ts';
+import { oneLine } from '../../core/text.ts';
+
+/** The IP addresses of a host name. */
+export type Resolver = (hostname: string) => Promise<string[]>;
+
+interface AllowedHost {
+  host: string;
+  /** Any port if absent. */
+  port?: number;
+}
+
+const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
+const NAT64 = ipaddr.parseCIDR('64:ff9b::/96');
+
+/** False for private, loopback, link-local and every other special range, in any notation. */
+export function isPublicAddress(address: string): boolean {
+  if (!ipaddr.isValid(address)) return false;
+  const ip = ipaddr.process(address);
+  if (ip.kind() === 'ipv4') return ip.range() === 'unicast';
+  if (ip.match(NAT64)) return isPublicAddress(ip.toByteArray().slice(12).join('.'));
+  return ip.match(GLOBAL_IPV6) && ip.range() === 'unicast';
+}
+
+/**
+ * Gives the `lookup` with which to connect to a URL. The socket gets only addresses that passed the
+ * check, so a name cannot resolve one way for the check and another way for the connection.
+ */
+export function createAddressGuard(
+  env: Env,
+  resolver: Resolver = resolveWithSystem,
+): (url: URL) => LookupFunction {
+  const allowed = (env.SKILLCHAIN_ALLOW_HOSTS ?? '')
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map(parseEntry);
+
+  function permitted(url: URL, addresses: string[]): [string, ...string[]] {
+    const port = Number(url.port) || (url.protocol === 'https:' ? 443 : 80);
+    const listed = (name: string): boolean =>
+      allowed.some((entry) => entry.host === hostKey(name) && (entry.port ?? port) === port);
+    const [first, ...rest] = addresses.filter(
+      (address) => isPublicAddress(address) || listed(address) || listed(url.hostname),
+    );
+    if (first) return [first, ...rest];
+    if (addresses.length === 0) throw Object.assign(new Error('no address'), { code: 'ENOTFOUND' });
+    throw new ToolError(
+      `Refused to read from ${url.host}: it is a private, loopback or link-local address. To allow it, add ${url.host} to SKILLCHAIN_ALLOW_HOSTS.`,
+      { hint: 'Use a public page.' },
+    );
+  }
+
+  return (url) => {
+    // Node looks nothing up for an IP address.
+    if (isIP(hostKey(url.hostname))) permitted(url, [hostKey(url.hostname)]);
+    return (hostname, options, callback) => {
+      resolver(hostname)
+        .then((addresses) => permitted(url, addresses))
+        .then(
+          (addresses) => {
+            const all = addresses.map((address) => ({ address, family: isIP(address) }));
+            callback(null, options.all ? all : addresses[0], isIP(addresses[0]));
+          },
+          (error) => callback(error, []),
+        );
+    };
+  };
+}
+
+async function resolveWithSystem(hostname: string): Promise<string[]> {
+  return (await systemLookup(hostname, { all: true })).map(({ address }) => address);
+}
+
+function hostKey(host: string): string {
+  const bare = host.replace(/^\[|\]$|\.$/g, '');
+  return isIP(bare) ? ipaddr.process(bare).toString() : bare;
+}
+
+function parseEntry(entry: string): AllowedHost {
+  if (isIP(entry)) return { host: hostKey(entry) };
+  const authority = entry.replace(/^https?:\/\/|\/$/gi, '');
+  if (/[*/@?#]/.test(authority) || !URL.canParse(`http://${authority}`)) {
+    throw new SkillchainError(
+      'setup',
+      `SKILLCHAIN_ALLOW_HOSTS has "${oneLine(entry, 100)}". Give host names, IP addresses or host:port pairs, separated by commas.`,
+    );
+  }
+  const port = /:(\d+)$/.exec(authority)?.[1];
+  return {
+    host: hostKey(new URL(`http://${authority}`).hostname),
+    port: port ? Number(port) : undefined,
+  };
+}
