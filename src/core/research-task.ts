@@ -1,0 +1,31 @@
+export interface ResearchTask {
+  topic: string;
+  /** Where to save the note. Without it the findings are the answer. */
+  notePath?: string;
+  /** More paragraphs for the model. */
+  context?: string;
+}
+
+const OPENING = 'Research this topic:';
+const SAVE = 'Save the note with write_file at this path: ';
+const ANSWER = 'Answer with your findings and their sources. Do not save a file.';
+const TASK = new RegExp(
+  `^${OPENING}\\n\\n(>[^\\n]*(?:\\n>[^\\n]*)*)\\n\\n(?:${SAVE}([^\\n]*)|${ANSWER})(?:\\n\\n(.*))?$`,
+  's',
+);
+
+/** The first message of a research run. Each line of the topic is quoted, so none can end it. */
+export function formatResearchTask({ topic, notePath, context }: ResearchTask): string {
+  const quoted = `> ${topic.replaceAll('\n', '\n> ')}`;
+  return [OPENING, quoted, notePath ? SAVE + notePath : ANSWER, context]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** The inverse of `formatResearchTask`; undefined for any other text. */
+export function parseResearchTask(text: string): ResearchTask | undefined {
+  const [, quoted, notePath, context] = TASK.exec(text) ?? [];
+  if (quoted === undefined) return undefined;
+  const topic = quoted.slice(2).replaceAll('\n> ', '\n');
+  return { topic, ...(notePath && { notePath }), ...(context && { context }) };
+}
