@@ -1,0 +1,31 @@
+import type { Stats } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { ToolError } from '../../core/errors.ts';
+import type { DocumentText } from '../documents/document.ts';
+import { readDocument } from '../documents/read-document.ts';
+
+const MAX_FILE_MIB = 100;
+
+export interface LocalFile {
+  realPath: string;
+  name: string;
+  stats: Stats;
+}
+
+/** Changes whenever the content may have. The change time catches a restored modification time. */
+export function stampOf({ size, mtimeMs, ctimeMs, ino }: Stats): string {
+  return `${size}:${mtimeMs}:${ctimeMs}:${ino}`;
+}
+
+/** Throws `ToolError` for content that cannot be read, and system errors as they are. */
+export async function readLocalFile(
+  { realPath, name, stats }: LocalFile,
+  signal: AbortSignal,
+): Promise<DocumentText> {
+  const refuse = (reason: string): ToolError =>
+    new ToolError(`Cannot read ${name}: ${reason}.`, { hint: 'Use another source.' });
+  // Reading a named pipe would wait for ever.
+  if (!stats.isFile()) throw refuse('it is not a regular file');
+  if (stats.size > MAX_FILE_MIB * 2 ** 20) throw refuse(`it is larger than ${MAX_FILE_MIB} MiB`);
+  return readDocument(await readFile(realPath), { name, signal });
+}
