@@ -1,0 +1,14 @@
+import type { Span } from '../../core/language/sentences.ts';
+
+export const UNVERIFIED = '[unverified]';
+
+/** `start` and `end` are offsets in the note. */
+export interface CitationFault extends Span {
+  kind:
+    | 'unretrieved_source'
+    | 'undefined_reference'
+    | 'quotation_not_found'
+    | 'misattributed_quotation';
+  /** What is wrong and how to mend it, for the model. */
+  message: string;
+}
