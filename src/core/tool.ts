@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Json } from './json.ts';
+import type { Json, JsonObject } from './json.ts';
 
 export interface ToolContext {
   /** Aborts when the run is cancelled or the attempt times out. */
@@ -48,6 +48,8 @@ export interface Tool<
     'execute' | 'summary' | 'resource' | 'needsApproval'
   > {
   output?: z.ZodType;
+  /** Sent to the model in place of the schema derived from `input`. */
+  jsonSchema?: JsonObject;
   // Method syntax, so that a tool with a narrow input fits a list of tools.
   needsApproval?: boolean | { check(input: z.output<Input>): boolean }['check'];
   summary?(input: z.output<Input>): string;

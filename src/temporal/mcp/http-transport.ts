@@ -1,0 +1,30 @@
+import {
+  isJSONRPCRequest,
+  type JSONRPCMessage,
+  StreamableHTTPClientTransport,
+} from '@modelcontextprotocol/client';
+import type { HttpMcpServer } from '../../core/mcp-server.ts';
+
+/** Our own JSON-RPC error code, for a call whose answer can no longer arrive. */
+export const STREAM_ENDED = -39_001;
+
+type SendOptions = Parameters<StreamableHTTPClientTransport['send']>[1];
+
+/** The SDK's transport, except that a call fails as soon as the stream of its answer is lost. */
+export class HttpTransport extends StreamableHTTPClientTransport {
+  constructor({ url, headers = {} }: HttpMcpServer) {
+    const given = Object.entries(headers).filter((entry): entry is [string, string] => !!entry[1]);
+    super(new URL(url), { requestInit: { headers: given } });
+  }
+
+  override send(message: JSONRPCMessage | JSONRPCMessage[], options?: SendOptions): Promise<void> {
+    if (!isJSONRPCRequest(message)) return super.send(message, options);
+    const onRequestStreamEnd = (): void => {
+      options?.onRequestStreamEnd?.();
+      // The client ignores this if the request has had its answer.
+      const error = { code: STREAM_ENDED, message: 'the connection broke before the answer' };
+      this.onmessage?.({ jsonrpc: '2.0', id: message.id, error });
+    };
+    return super.send(message, { ...options, onRequestStreamEnd });
+  }
+}

@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client } from '@modelcontextprotocol/client';
+import { z } from 'zod';
+import type { Env } from '../../core/env.ts';
+import { ToolError } from '../../core/errors.ts';
+import type { McpServer } from '../../core/mcp-server.ts';
+import { ChildTransport } from './child-transport.ts';
+import { isRefusedHandshake } from './failure.ts';
+import { HttpTransport } from './http-transport.ts';
+
+/** Long enough for `npx` to fetch a server on its first start. */
+const SETUP_TIMEOUT_MS = 60_000;
+const GOODBYE_TIMEOUT_MS = 1_000;
+const MAX_PAGES = 100;
+
+const listedToolSchema = z.object({
+  name: z.string(),
+  title: z.string().optional().catch(undefined),
+  description: z.string().optional().catch(undefined),
+  inputSchema: z.json().optional(),
+  annotations: z.object({ readOnlyHint: z.boolean().optional() }).optional().catch(undefined),
+});
+/** More lenient than the SDK, for which one odd tool spoils the whole list. */
+const pageSchema = z.object({
+  tools: z.array(listedToolSchema.optional().catch(undefined)),
+  nextCursor: z.string().nullish(),
+});
+
+export type ListedTool = z.infer<typeof listedToolSchema>;
+
+/** One connection to a server: one child process, or one HTTP session. */
+export class Session {
+  /** Resolves once the server has answered the handshake. */
+  readonly ready: Promise<Client>;
+  /** Requests under way. */
+  users = 0;
+  /** Takes no new requests, and is closed after the last one. */
+  retired = false;
+  private transport: ChildTransport | HttpTransport | undefined;
+  private listing: Promise<ListedTool[]> | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly server: McpServer,
+    private readonly worker: { env: Env; cwd: string },
+  ) {
+    // The older handshake first: most servers speak it, and some exit on anything else.
+    this.ready = this.connect('legacy').catch(async (error: unknown) => {
+      if (this.closing || !isRefusedHandshake(error)) throw error;
+      await this.transport?.close();
+      return this.connect('auto');
+    });
+  }
+
+  /** Why the child process went away, if it has. */
+  get failure(): ToolError | undefined {
+    return this.transport instanceof ChildTransport ? this.transport.failure : undefined;
+  }
+
+  /** The same array until the server says that its tools have changed. */
+  tools(): Promise<ListedTool[]> {
+    this.listing ??= this.ready.then(listTools).catch((error: unknown) => {
+      this.listing = undefined;
+      throw error;
+    });
+    return this.listing;
+  }
+
+  close(): Promise<void> {
+    this.closing ??= this.disconnect();
+    return this.closing;
+  }
+
+  private async connect(mode: 'legacy' | 'auto'): Promise<Client> {
+    const { server } = this;
+    const client = new Client(
+      { name: 'skillchain', version: '1' },
+      { versionNegotiation: { mode } },
+    );
+    client.setNotificationHandler('notifications/tools/list_changed', () => {
+      this.listing = undefined;
+    });
+    this.transport =
+      'url' in server ? new HttpTransport(server) : new ChildTransport(server, this.worker);
+    await client.connect(this.transport, { timeout: SETUP_TIMEOUT_MS });
+    return client;
+  }
+
+  private async disconnect(): Promise<void> {
+    const { transport } = this;
+    if (transport instanceof HttpTransport) {
+      const goodbye = transport.terminateSession().catch(() => {});
+      await Promise.race([goodbye, sleep(GOODBYE_TIMEOUT_MS, undefined, { ref: false })]);
+    }
+    await transport?.close();
+  }
+}
+
+async function listTools(client: Client): Promise<ListedTool[]> {
+  const tools: ListedTool[] = [];
+  if (!client.getServerCapabilities()?.tools) return tools;
+  let params = {};
+  for (let pages = 0; pages < MAX_PAGES; pages++) {
+    const options = { timeout: SETUP_TIMEOUT_MS };
+    const page = await client.request({ method: 'tools/list', params }, pageSchema, options);
+    tools.push(...page.tools.filter((tool) => tool !== undefined));
+    if (!page.nextCursor) return tools;
+    params = { cursor: page.nextCursor };
+  }
+  throw new ToolError(`its list of tools has more than ${MAX_PAGES} pages`);
+}
