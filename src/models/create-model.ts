@@ -102,7 +102,10 @@ async function send(
   try {
     return await attempt(false);
   } catch (error) {
-    if (!isStaleReasoning(error)) throw error;
+    const replayed = request.messages.some(
+      (message) => message.role === 'assistant' && message.native?.provider === adapter.provider,
+    );
+    if (!replayed || !isStaleReasoning(error)) throw error;
     const reply = await attempt(true);
     // This reply's reasoning is bound to the stripped history, so later turns must send the same.
     if (reply.message.native) reply.message.native.dropsEarlierReasoning = true;

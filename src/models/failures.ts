@@ -13,6 +13,8 @@ export interface FailureContext {
 
 const MAX_MESSAGE_BYTES = 500;
 
+/** A model object's key need not come from the environment, where the redactor looks. */
+const KEY_SHAPED = /(?<![\w-])(sk-|gsk_|xai-|AIza)[\w-]{16,}/g;
 const OVERFLOW =
   /context_length_exceeded|exceed_context_size|request_too_large|(prompt|input) is too long|exceeds? (the )?(available |model's )?context|maximum context length|input token count.*exceeds/i;
 const STATED_WINDOW =
@@ -23,7 +25,7 @@ const BAD_KEY = /authentication_error|invalid_api_key|API_KEY_INVALID|UNAUTHENTI
 const NO_MODEL = /not_found_error|model_not_found/;
 const INVALID = /invalid_request_error|invalid_prompt|INVALID_ARGUMENT|FAILED_PRECONDITION/;
 const STALE_REASONING =
-  /bound to a different conversation|invalid `?signature`? in `?thinking|invalid_encrypted_content|(corrupted|invalid) thought signature/i;
+  /bound to a different conversation|invalid `?signature`? in `?thinking|invalid_encrypted_content|required following item|(corrupted|invalid) thought signature/i;
 const NO_CONNECTION =
   /\b(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH|ENETDOWN|UND_ERR_CONNECT_TIMEOUT)\b/;
 const BAD_TLS = /CERT_|_CERT\b|UNABLE_TO_VERIFY|ERR_SSL_WRONG_VERSION|ERR_SSL_PACKET_LENGTH/;
@@ -43,7 +45,7 @@ export function classifyFailure(error: unknown, context: FailureContext): ModelE
   const report = (advice: string): string => {
     const room = MAX_MESSAGE_BYTES - Buffer.byteLength(advice) - 2;
     const cause = `${context.id}${status ? ` answered ${status}` : ''}: ${message}`;
-    const line = oneLine(context.redact(cause), room);
+    const line = oneLine(context.redact(cause).replace(KEY_SHAPED, '[redacted]'), room);
     return advice ? `${line.replace(/[^.!?…]$/, '$&.')} ${advice}` : line;
   };
 
@@ -83,7 +85,8 @@ function fixFor(failure: Failure, { provider }: FailureContext): string | undefi
     return `Check the model's name (--model or SKILLCHAIN_MODEL) and ${address}.`;
   }
   if (message.includes('--jinja')) return 'Restart the llama.cpp server with --jinja.';
-  if (status && status < 400) return `Set ${address} to the address of the API itself.`;
+  if ((status && status < 400) || codes.includes('NOT_AN_API'))
+    return `Set ${address} to the address of the API itself.`;
   if (BAD_TLS.test(codes)) {
     return `Check ${address}, or name the server's certificate authority in NODE_EXTRA_CA_CERTS.`;
   }

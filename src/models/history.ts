@@ -70,8 +70,12 @@ export function prepareHistory(
 }
 
 /** Only Claude goes on from its own paused message. Any other would be a prefill. */
-function isResumable({ native }: AssistantMessage): boolean {
-  return native?.provider === 'anthropic';
+function isResumable({ native, text }: AssistantMessage): boolean {
+  if (native?.provider !== 'anthropic' || !Array.isArray(native.content)) return false;
+  const last = native.content.at(-1);
+  return (
+    isObject(last) && (last.type === 'text' ? !isBlank(text) : !/thinking/.test(String(last.type)))
+  );
 }
 
 export function derivedId(seed: string): string {

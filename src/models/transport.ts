@@ -19,6 +19,12 @@ export function createFetch(onActivity: () => void): typeof fetch {
     onActivity();
     // A failure reaches the SDK through the reads below; unread, it must not end the process.
     reply.body.on('error', () => {});
+    if (reply.statusCode < 300 && String(reply.headers['content-type']).startsWith('text/html')) {
+      reply.body.destroy();
+      throw Object.assign(new Error('the address answered with a web page'), {
+        code: 'NOT_AN_API',
+      });
+    }
     const chunks = reply.body[Symbol.asyncIterator]();
     const body = new ReadableStream<Uint8Array>({
       async pull(controller) {
