@@ -82,6 +82,8 @@ export interface RequestContext extends FakeOptions {
   http: IncomingMessage;
   /** The size of the request's body. */
   tokens: number;
+  /** Automatic caching: how many tokens of the prompt's items an earlier request began with. */
+  cached(output: Output, items: unknown[]): number;
 }
 
 export class Rejection extends Error {
@@ -115,6 +117,20 @@ export async function startFakeModel(dialect: Dialect, respond: Respond, options
   const { apiKey = 'fake-key-5f2c9e71d04b' } = options;
   const requests: LoggedRequest[] = [];
 
+  const prompts = new Set<string>();
+
+  function cached(output: Output, items: unknown[]) {
+    if (options.checks === false || output.inputTokens !== undefined) return 0;
+    let [hash, length, hit] = ['', 0, 0];
+    for (const json of items.map((item) => JSON.stringify(item))) {
+      hash = digest(hash + json);
+      length += json.length;
+      if (prompts.has(hash)) hit = length;
+    }
+    prompts.add(hash);
+    return hit >= 4096 ? tokensIn({ length: hit }) : 0;
+  }
+
   async function serve(http: IncomingMessage, response: ServerResponse) {
     const raw = (await buffer(http)).toString();
     const body = JSON.parse(raw);
@@ -135,11 +151,17 @@ export async function startFakeModel(dialect: Dialect, respond: Respond, options
         options.checks === false || !hasLoneSurrogate(raw),
         'The body is not valid JSON: no low surrogate in string',
       );
-      const render = dialect.accept(call, { ...options, apiKey, http, tokens: tokensIn(raw) });
+      const render = dialect.accept(call, {
+        ...options,
+        apiKey,
+        http,
+        tokens: tokensIn(raw),
+        cached,
+      });
       const reply = await respond(call);
       if (reply.error) throw new Rejection(reply.error);
       await deliver(
-        render(outputOf(reply, call, dialect, options)),
+        render(outputOf(reply, call, raw, dialect, options)),
         reply,
         dialect,
         response,
@@ -205,16 +227,23 @@ function hasLoneSurrogate(json: string) {
   return /\\ud[89a-f]/i.test(json.replace(/\\\\|\\ud[89ab]..\\ud[c-f]../gi, ''));
 }
 
-function outputOf(reply: Reply, call: ModelCall, dialect: Dialect, options: FakeOptions): Output {
+function outputOf(
+  reply: Reply,
+  call: ModelCall,
+  raw: string,
+  dialect: Dialect,
+  options: FakeOptions,
+): Output {
   const { text = '', calls = [] } = reply;
   const stop = reply.stop ?? (calls.length > 0 ? 'tool_use' : 'end_turn');
-  // The turn starts again after a compaction, which changes the first message too.
-  const conversation = digest(call.task).slice(0, 6);
+  let prefix = `${dialect.callPrefix}_${digest(call.task).slice(0, 6)}_${call.turn}_`;
+  // After a compaction, a turn's number can come round again while its calls are still there.
+  while (calls.length > 0 && raw.includes(`"${prefix}1"`)) prefix += 'b';
   const rendered = calls.map(([name, input = {}, id], index) => {
     const json = typeof input === 'string' ? input : JSON.stringify(input);
     const cut = stop === 'max_tokens' && index === calls.length - 1 && typeof input !== 'string';
     return {
-      id: id ?? `${dialect.callPrefix}_${conversation}_${call.turn}_${index + 1}`,
+      id: id ?? `${prefix}${index + 1}`,
       name,
       json: cut ? json.slice(0, -2) : json,
     };
