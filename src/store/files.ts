@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
-import { codeOf, isToolError, messageOf, StoreError } from '../core/errors.ts';
+import { codeOf, messageOf, StoreError } from '../core/errors.ts';
 
 // A trip to the thread pool costs more than opening, naming or copying a small file. So those calls
 // are synchronous here, and only flushes and large transfers leave the event loop.
@@ -95,7 +95,7 @@ export function fileGuard(place: string, setting: string): Guard {
     try {
       return await action();
     } catch (error) {
-      if (error instanceof StoreError || isToolError(error) || !codeOf(error)) throw error;
+      if (!(error instanceof Error && 'syscall' in error)) throw error;
       throw classify(error, place, setting);
     }
   };

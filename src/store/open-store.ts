@@ -14,7 +14,11 @@ export interface StoreOptions {
 
 /** Opens the store, creating it if need be. Any number of processes may do so at once. */
 export async function openStore({ location, notesFolder, cwd }: StoreOptions): Promise<Store> {
-  const scheme = /^([a-z][\w+.-]+):\/\//i.exec(location)?.[1];
+  const scheme = /^([a-z][\w+.-]+):\/\//i.exec(location)?.[1]?.toLowerCase();
+  if (scheme === 'postgres' || scheme === 'postgresql') {
+    const { openPostgresStore } = await import('./postgres/postgres-store.ts');
+    return openPostgresStore(location, notesFolder);
+  }
   if (scheme) {
     throw new StoreError(
       'denied',

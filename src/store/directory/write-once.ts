@@ -138,7 +138,8 @@ export function createWriteOnce(root: string, area: Area): (write: Write) => Pro
     ignoring(['ENOENT', 'ENOTDIR'], () => fs.renameSync(staged, voidOf(staged)));
     await syncFolder(dirname(target));
 
-    if (fs.existsSync(voidOf(staged))) {
+    // An unchanged target means that someone deleted the staged file.
+    if (fs.existsSync(voidOf(staged)) || fingerprint(target) === before) {
       removeIfPresent(intentOf(id));
       await syncFolder(slotOf(id));
       return failure;
