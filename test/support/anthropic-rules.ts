@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { demand, tokensIn } from './fake-model.ts';
+import { demand, tokensIn } from './dialect.ts';
 import type { ModelCall } from './replies.ts';
 
 type Body = ModelCall['body'];

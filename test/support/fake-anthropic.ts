@@ -18,9 +18,9 @@ import {
   namedEvent,
   type Output,
   type Rendered,
-  startFakeModel,
   withHalfway,
-} from './fake-model.ts';
+} from './dialect.ts';
+import { startFakeModel } from './fake-model.ts';
 import type { ApiError, ModelCall, Respond } from './replies.ts';
 
 type Body = ModelCall['body'];

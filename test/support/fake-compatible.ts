@@ -5,9 +5,9 @@ import {
   demand,
   type FakeOptions,
   type Output,
-  startFakeModel,
   withHalfway,
-} from './fake-model.ts';
+} from './dialect.ts';
+import { startFakeModel } from './fake-model.ts';
 import { openAiError, textOf } from './fake-openai.ts';
 import type { ModelCall, Respond } from './replies.ts';
 

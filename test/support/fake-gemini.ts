@@ -6,9 +6,9 @@ import {
   digest,
   type FakeOptions,
   type Output,
-  startFakeModel,
   withHalfway,
-} from './fake-model.ts';
+} from './dialect.ts';
+import { startFakeModel } from './fake-model.ts';
 import type { ApiError, ModelCall, Respond } from './replies.ts';
 
 type Body = ModelCall['body'];

@@ -7,9 +7,9 @@ import {
   HALFWAY,
   namedEvent,
   type Output,
-  startFakeModel,
   withHalfway,
-} from './fake-model.ts';
+} from './dialect.ts';
+import { startFakeModel } from './fake-model.ts';
 import type { ApiError, ModelCall, Respond } from './replies.ts';
 
 type Body = ModelCall['body'];
