@@ -31,12 +31,17 @@ test('an id can start again straight after it closed', async () => {
   const id = randomUUID();
   const runIds = new Set();
   for (let round = 0; round < 5; round++) {
-    const { runId } = await connection.withDeadline(Date.now() + 30_000, async () => {
-      const run = await client.workflow.start('idle', { workflowId: id, taskQueue: id });
-      await run.terminate();
-      return run.describe();
-    });
-    runIds.add(runId);
+    const run = await client.workflow.start('idle', { workflowId: id, taskQueue: id });
+    await run.terminate();
+    runIds.add(run.firstExecutionRunId);
   }
   expect(runIds.size).toBe(5);
+});
+
+test('the web UI reaches the server, and fetches no news', async () => {
+  const api = `${sharedTemporal().uiUrl}/api/v1`;
+  await expect
+    .poll(async () => (await fetch(`${api}/namespaces/default`)).status, { timeout: 30_000 })
+    .toBe(200);
+  expect(await (await fetch(`${api}/settings`)).json()).toMatchObject({ DisableNewsFetch: true });
 });

@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { open, readFile, rename, stat } from 'node:fs/promises';
-import { get } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { EmbeddedState } from '../../core/embedded-state.ts';
 import type { Env } from '../../core/env.ts';
 import { SkillchainError } from '../../core/errors.ts';
 import { oneLine } from '../../core/text.ts';
+import { answers } from './answers.ts';
 import { areFree, freePorts, LOOPBACK, type Ports } from './ports.ts';
 import { programEnvironment } from './program-environment.ts';
 import { NO_NEWS_FLAG, serverArguments } from './server-arguments.ts';
@@ -21,7 +21,8 @@ const READY_TIMEOUT_MS = 60_000;
 const MAX_ATTEMPTS = 6;
 /** The end of the banner, which the server prints only once it holds its ports. */
 const BANNER = /Metrics: +http/;
-const PORT_TAKEN = /address already in use|can't set \w+ port/;
+/** A server that loses its port after its own check of it may just panic, with no word of why. */
+const PORT_TAKEN = /address already in use|can't set \w+ port|^panic:/m;
 /**
  * Becomes the server only when told that its pid is on record. If we die before that, the pipe
  * closes and it exits, so there is never a server on the database that nobody knows of.
@@ -132,23 +133,12 @@ async function waitUntilReady(
   const deadline = performance.now() + READY_TIMEOUT_MS;
   while (performance.now() < deadline) {
     // An answer alone could come from someone else's server on the same port.
-    const ready = BANNER.test(await output()) && (await answers(state.uiUrl));
+    const ready = BANNER.test(await output()) && (await answers(state.address));
     if (!(await isAlive(folder, state))) return 'exited';
     if (ready) return 'ready';
     await sleep(25);
   }
   return 'timeout';
-}
-
-/** The UI passes this request on to the gRPC service, so it tests both. */
-function answers(uiUrl: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const options = { agent: false, signal: AbortSignal.timeout(5_000) };
-    get(`${uiUrl}/api/v1/namespaces/default`, options, (response) => {
-      response.resume();
-      resolve(response.statusCode === 200);
-    }).on('error', () => resolve(false));
-  });
 }
 
 function startFailure(options: Launch, ending: Ending, said: string, log: string): Error {
