@@ -27,7 +27,7 @@ export async function decodeText(bytes: Buffer, hints: EncodingHints): Promise<s
   if ((sample.match(NOT_TEXT)?.length ?? 0) > 1 + sample.length / 50) {
     throw new UnreadableError(`it is binary or damaged. Only ${READABLE_KINDS} can be read.`);
   }
-  return text.replace(/^\ufeff+/, '').replace(/\r+\n|\r/g, '\n');
+  return text.replace(/^\ufeff+/, '').replace(/\r{1,2}\n|\r/g, '\n');
 }
 
 async function decode(bytes: Buffer, encoding: string): Promise<string> {

@@ -9,6 +9,10 @@ import type { ParseReply } from './parser-thread.ts';
 const MAX_THREADS = 2;
 const TIME_LIMIT_MS = 30_000;
 const HEAP_LIMIT_MB = 1024;
+/** Unpacked streams lie outside the heap, where only the size of the whole process shows them. */
+const MAX_GROWTH_BYTES = 2 * 2 ** 30;
+const TOO_SLOW = `parsing it took over ${TIME_LIMIT_MS / 1000} seconds. Split it.`;
+const TOO_LARGE = 'parsing it needs too much memory. Split it.';
 
 const idle: Worker[] = [];
 const waiting = new Set<() => void>();
@@ -62,12 +66,18 @@ function startThread(): Worker {
 }
 
 async function ask(thread: Worker, job: ParseJob, signal?: AbortSignal): Promise<ParseReply> {
-  const overdue = new AbortController();
-  const timer = setTimeout(() => overdue.abort(), TIME_LIMIT_MS);
+  const limit = new AbortController();
+  const deadline = performance.now() + TIME_LIMIT_MS;
+  const maxBytes = process.memoryUsage.rss() + MAX_GROWTH_BYTES;
+  // This timer also keeps the process alive for as long as the answer is awaited.
+  const watch = setInterval(() => {
+    if (performance.now() > deadline) limit.abort(TOO_SLOW);
+    else if (process.memoryUsage.rss() > maxBytes) limit.abort(TOO_LARGE);
+  }, 200);
   try {
     thread.postMessage(job);
     const [reply] = await once(thread, 'message', {
-      signal: signal ? AbortSignal.any([signal, overdue.signal]) : overdue.signal,
+      signal: signal ? AbortSignal.any([signal, limit.signal]) : limit.signal,
     });
     thread.unref();
     idle.push(thread);
@@ -75,12 +85,10 @@ async function ask(thread: Worker, job: ParseJob, signal?: AbortSignal): Promise
   } catch (error) {
     void thread.terminate();
     signal?.throwIfAborted();
-    if (overdue.signal.aborted) {
-      return { unreadable: `parsing it took over ${TIME_LIMIT_MS / 1000} seconds. Split it.` };
-    }
+    if (limit.signal.aborted) return { unreadable: limit.signal.reason };
     if (codeOf(error) !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
-    return { unreadable: `parsing it needs over ${HEAP_LIMIT_MB} MiB of memory. Split it.` };
+    return { unreadable: TOO_LARGE };
   } finally {
-    clearTimeout(timer);
+    clearInterval(watch);
   }
 }

@@ -1,124 +1,92 @@
-import { Readability } from '@mozilla/readability';
 import type { DocumentText } from '../document.ts';
-import { buildPage, type Page } from './build-page.ts';
-import { measureText, textOf } from './measures.ts';
+import { findArticle } from './find-article.ts';
+import {
+  childElements,
+  contains,
+  findAll,
+  type HtmlElement,
+  measureText,
+  removeWhere,
+  textOf,
+} from './html-tree.ts';
+import { type Page, parsePage } from './parse-page.ts';
 import { removeFurniture } from './remove-furniture.ts';
 import { renderMarkdown } from './render-markdown.ts';
 
 /** With less text than this there is nothing to choose between. */
 const TINY_LENGTH = 300;
 /** Readability would take many seconds on more. */
-const MAX_SCORED_ELEMENTS = 20_000;
+const MAX_CONTAINERS = 5000;
+const CONTAINERS = ['div', 'section', 'article', 'header', 'form', 'td'];
 
 /** A page's title and its main text as light Markdown. */
 export function readHtml(html: string): DocumentText {
-  const visible = readPage(buildPage(html));
-  if (visible.text.length >= TINY_LENGTH || !/noscript|hidden|none/i.test(html)) return visible;
-  const revealed = readPage(buildPage(html, true));
+  const page = parsePage(html, false);
+  const visible = readPage(page);
+  if (visible.text.length >= TINY_LENGTH || !page.hidesContent) return visible;
+  const revealed = readPage(parsePage(html, true));
   return revealed.text.length > 3 * TINY_LENGTH ? revealed : visible;
 }
 
-function readPage(page: Page): DocumentText {
-  const { body } = page.document;
-  const stated = [page.meta.get('og:title') ?? '', page.title].filter(Boolean);
-  const headings = [...body.querySelectorAll('h1')];
-  const headline = headlineOf(headings, stated);
-  const cleanHeading = (heading?: Element): string =>
-    heading ? textOf(heading).replace(/\s*[#¶]$/, '') : '';
-  const title = cleanHeading(headline) || stated[0] || cleanHeading(headings[0]);
+function readPage({ body, titles }: Page): DocumentText {
+  const headings = findAll(body, 'h1').slice(0, 10);
+  const headline = headings.find((heading) => titles.some((title) => repeats(heading, title)));
   removeFurniture(body, headline);
-  if (textOf(body) !== title) headline?.remove();
-  return { title, text: mainText(page.document) };
+  const title = textOf(headline ?? '') || textOf(titles[0] ?? headings[0] ?? '');
+  if (textOf(body) !== title) removeWhere(body, (element) => element === headline);
+  return { title, text: renderMarkdown(mainContent(body)) };
 }
 
-/** The heading that repeats the title, without the site's name that titles often carry. */
-function headlineOf(headings: Element[], titles: string[]): Element | undefined {
+/** Whether a heading is the title without the site's name, and not the site's name alone. */
+function repeats(heading: HtmlElement, title: string): boolean {
   const letters = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-  return headings.slice(0, 10).find((heading) => {
-    const words = letters(textOf(heading));
-    return titles
-      .map(letters)
-      .some((title) => words.length > title.length * 0.4 && title.includes(words));
-  });
+  const [part, whole] = [letters(textOf(heading)), letters(title)];
+  if (part.length < 3) return part === whole;
+  return whole.startsWith(part) || (whole.includes(part) && part.length > whole.length * 0.8);
 }
 
-function mainText(document: Document): string {
-  const region = mainRegion(document.body);
-  const whole = renderMarkdown(region);
-  const isPlain = !region.querySelector('div, section, article, header, form, table, li a');
-  if (isPlain || whole.length < TINY_LENGTH || isReference(region)) return whole;
-  if (document.querySelectorAll('*').length > MAX_SCORED_ELEMENTS) return whole;
-
-  protectStructure(document);
-  const article = new Readability(document, {
-    keepClasses: true,
-    charThreshold: 250,
-    serializer: (node) => node as Element,
-  }).parse()?.content;
-  if (!article) return whole;
-  removeTeasers(article);
-  return renderMarkdown(article) || whole;
+function mainContent(body: HtmlElement): HtmlElement {
+  const region = mainRegion(body);
+  const { plain, linked } = measureText(region)(region);
+  const isSimple = findAll(region, ...CONTAINERS).length === 0 && linked < plain / 4;
+  if (isSimple || plain + linked < TINY_LENGTH || isReference(region)) return region;
+  if (findAll(body, ...CONTAINERS).length > MAX_CONTAINERS) return region;
+  const article = findArticle(body);
+  return article && textOf(article) ? article : region;
 }
 
-/** The innermost element that still holds nearly all of the text outside links. */
-function mainRegion(body: Element): Element {
+function isLandmark({ tag, attributes }: HtmlElement): boolean {
+  return tag === 'main' || tag === 'article' || attributes.role === 'main';
+}
+
+/** The innermost landmark or wrapper that holds the bulk of the text outside links. */
+function mainRegion(body: HtmlElement): HtmlElement {
   const measure = measureText(body);
-  const total = measure(body).plain;
-  let region = body;
-  for (;;) {
-    const inner = [...region.children].find((child) => {
-      const isLandmark = child.matches('main, article, [role=main]');
-      const { plain } = measure(child);
-      if (isLandmark) return plain > total * 0.7;
-      // Of a page with no landmark, only wrappers are passed: what is beside them may be its start.
-      return (
-        (plain > total * 0.7 && child.querySelector('main, article, [role=main]') !== null) ||
-        (plain >= total * 0.99 && child.localName === 'div')
-      );
-    });
-    if (!inner) return region;
-    region = inner;
-  }
+  const holdsBulk = (element: HtmlElement): boolean => {
+    const share = measure(element).plain / measure(body).plain;
+    if (share >= 0.99 && element.tag === 'div') return true;
+    return share > 0.7 && (isLandmark(element) || contains(element, isLandmark));
+  };
+  const narrow = (region: HtmlElement): HtmlElement => {
+    const inner = childElements(region).find(holdsBulk);
+    return inner ? narrow(inner) : region;
+  };
+  return narrow(body);
 }
 
 /**
  * Documentation and data pages are kept whole. Readability looks for one run of prose, and would
  * drop their short sections, code samples and tables.
  */
-function isReference(region: Element): boolean {
+function isReference(region: HtmlElement): boolean {
+  if (findAll(region, 'pre').length >= 2 || findAll(region, 'code').length >= 10) return true;
   const measure = measureText(region);
   const { plain, linked } = measure(region);
-  if (region.querySelectorAll('pre').length >= 2 || region.querySelectorAll('code').length >= 10)
-    return true;
-  const data = [...region.querySelectorAll('pre, dl, table')].filter(
-    (element) =>
-      element.localName !== 'table' ||
-      (element.querySelector('th') && !element.querySelector('table')),
+  const tables = findAll(region, 'table').filter(
+    (table) => findAll(table, 'th').length > 0 && findAll(table, 'table').length === 0,
   );
+  const data = [...findAll(region, 'pre', 'dl'), ...tables];
   return (
     plain > linked && data.reduce((sum, element) => sum + measure(element).plain, 0) > plain / 4
   );
-}
-
-/** Readability drops every `<aside>`, and would judge a heading by an id such as "related-work". */
-function protectStructure(document: Document): void {
-  for (const element of document.querySelectorAll('h2, h3, h4, h5, h6, pre *')) {
-    element.removeAttribute('id');
-    if (element.localName !== 'code') element.removeAttribute('class');
-  }
-  for (const aside of document.querySelectorAll('aside')) {
-    const note = document.createElement('blockquote');
-    note.append(...aside.childNodes);
-    aside.replaceWith(note);
-  }
-}
-
-/** Paragraphs such as "Read more: " followed only by the linked headline of another article. */
-function removeTeasers(article: Element): void {
-  const measure = measureText(article);
-  for (const paragraph of article.querySelectorAll('p')) {
-    const { plain, linked } = measure(paragraph);
-    if (plain < 20 && linked > 30 && /^[\p{L}' ]{3,18}: (?!https?:)/u.test(textOf(paragraph)))
-      paragraph.remove();
-  }
 }

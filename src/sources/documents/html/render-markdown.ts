@@ -1,7 +1,6 @@
 import { markdownTable } from '../markdown-table.ts';
+import { childElements, findAll, type HtmlElement, type HtmlNode, textOf } from './html-tree.ts';
 
-const TEXT_NODE = 3;
-const ELEMENT_NODE = 1;
 const BLOCK = new Set(
   `address article aside blockquote body caption center dd details dialog div dl dt fieldset
   figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main menu nav ol p pre
@@ -9,15 +8,11 @@ const BLOCK = new Set(
 );
 
 /** Light Markdown: headings, lists, tables and fenced code. The words are never escaped. */
-export function renderMarkdown(root: Element): string {
-  return blocksOf(root).join('\n\n');
+export function renderMarkdown(root: HtmlElement): string {
+  return render(root).filter(Boolean).join('\n\n');
 }
 
-function tagOf(node: Node): string {
-  return node.nodeName.toLowerCase();
-}
-
-function blocksOf(parent: Element): string[] {
+function blocksOf(parent: HtmlElement): string[] {
   const blocks: string[] = [];
   let inline = '';
   const flush = (): void => {
@@ -29,27 +24,26 @@ function blocksOf(parent: Element): string[] {
     if (text) blocks.push(text);
     inline = '';
   };
-  const visit = (node: Node): void => {
-    const tag = tagOf(node);
-    if (node.nodeType === TEXT_NODE) inline += node.textContent?.replace(/\s+/g, ' ');
-    else if (tag === 'br') inline += '\n';
-    else if (BLOCK.has(tag)) {
+  const visit = (node: HtmlNode): void => {
+    if (typeof node === 'string') inline += node.replace(/\s+/g, ' ');
+    else if (node.tag === 'br') inline += '\n';
+    else if (BLOCK.has(node.tag)) {
       flush();
-      for (const block of render(node as Element)) if (block) blocks.push(block);
-    } else if (node.nodeType === ELEMENT_NODE) {
+      for (const block of render(node)) if (block) blocks.push(block);
+    } else {
       // Without the mark, ten to the sixth would read as 106.
-      if (tag === 'sup' && /\d$/.test(inline) && /^[-−+]?\d+$/.test(node.textContent ?? ''))
-        inline += '^';
-      node.childNodes.forEach(visit);
+      const isPower = node.tag === 'sup' && /^[-−+]?\d+$/.test(textOf(node));
+      if (isPower && /\d/.test(inline.slice(-1))) inline += '^';
+      node.children.forEach(visit);
     }
   };
-  parent.childNodes.forEach(visit);
+  parent.children.forEach(visit);
   flush();
   return blocks;
 }
 
-function render(element: Element): string[] {
-  const tag = tagOf(element);
+function render(element: HtmlElement): string[] {
+  const { tag } = element;
   if (/^h[1-6]$/.test(tag)) {
     const text = blocksOf(element).join(' ').replace(/\s+/g, ' ');
     return [text && `${'#'.repeat(Number(tag[1]))} ${text}`];
@@ -60,51 +54,54 @@ function render(element: Element): string[] {
   return blocksOf(element);
 }
 
-function code(element: Element): string {
-  const raw = (node: Node): string => {
-    if (node.nodeType === TEXT_NODE) return node.textContent ?? '';
-    const text = [...node.childNodes].map(raw).join('');
-    const endsLine = tagOf(node) === 'br' || BLOCK.has(tagOf(node));
+function code(element: HtmlElement): string {
+  const raw = (node: HtmlNode): string => {
+    if (typeof node === 'string') return node;
+    const text = node.children.map(raw).join('');
+    const endsLine = node.tag === 'br' || BLOCK.has(node.tag);
     return endsLine && !text.endsWith('\n') ? `${text}\n` : text;
   };
   const text = raw(element).replace(/^\n+/, '').trimEnd();
-  const classes = `${element.className} ${element.querySelector('code')?.className}`;
+  const classes = `${element.attributes.class} ${findAll(element, 'code')[0]?.attributes.class}`;
   const language = /\blang(?:uage)?-([\w+#-]+)/.exec(classes)?.[1] ?? '';
   const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
   const fence = '`'.repeat(longest + 1);
   return text && `${fence}${language}\n${text}\n${fence}`;
 }
 
-function list(element: Element): string {
-  if (![...element.children].some((child) => tagOf(child) === 'li')) {
+function list(element: HtmlElement): string {
+  if (!childElements(element).some((child) => child.tag === 'li')) {
     return blocksOf(element).join('\n\n');
   }
-  let number = Number.parseInt(element.getAttribute('start') ?? '', 10) || 1;
-  const items = [...element.children].map((child) => {
+  let number = Number.parseInt(element.attributes.start ?? '', 10) || 1;
+  const items = childElements(element).map((child) => {
     const text = render(child).join('\n');
     if (!text) return '';
-    const bullet = tagOf(element) === 'ol' && tagOf(child) === 'li' ? `${number++}. ` : '- ';
-    const marker = tagOf(child) === 'li' ? bullet : '  ';
+    const bullet = element.tag === 'ol' && child.tag === 'li' ? `${number++}. ` : '- ';
+    const marker = child.tag === 'li' ? bullet : '  ';
     return marker + text.replace(/\n(?=.)/g, `\n${' '.repeat(marker.length)}`);
   });
   return items.filter(Boolean).join('\n');
 }
 
-function table(element: Element): string[] {
-  const rows = [...element.querySelectorAll('tr')].map((row) => [...row.children]);
+function table(element: HtmlElement): string[] {
+  const rows = findAll(element, 'tr').map(childElements);
   const isLayout =
     rows.length < 2 ||
     rows.every((cells) => cells.length < 2) ||
-    element.querySelector('table, pre, h1, h2, p + p + p');
+    findAll(element, 'table', 'pre', 'h1', 'h2').length > 0 ||
+    rows.some((cells) =>
+      cells.some((cell) => findAll(cell, 'p', 'br').length > 8 && textOf(cell).length > 1000),
+    );
   if (isLayout) return blocksOf(element);
-  const caption = element.querySelector('caption');
+  const [caption] = findAll(element, 'caption');
   return [...(caption ? blocksOf(caption) : []), markdownTable(grid(rows))];
 }
 
 /** Keeps each value under its own column where cells span several columns or rows. */
-function grid(rows: Element[][]): string[][] {
-  const span = (cell: Element, name: string): number =>
-    Math.min(Math.max(Number.parseInt(cell.getAttribute(name) ?? '', 10) || 1, 1), 50);
+function grid(rows: HtmlElement[][]): string[][] {
+  const span = (cell: HtmlElement, name: string): number =>
+    Math.min(Math.max(Number.parseInt(cell.attributes[name] ?? '', 10) || 1, 1), 50);
   const texts = rows.map((): string[] => []);
   rows.forEach((cells, top) => {
     let column = 0;
