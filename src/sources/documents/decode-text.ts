@@ -4,6 +4,10 @@ import { READABLE_KINDS } from './document-kind.ts';
 
 const SAMPLE_BYTES = 65_536;
 const WESTERN = 'windows-1252';
+/** UTF-8 with stray Windows-1252 bytes, as when a file was edited with two programs. */
+const MIXED = 'mixed';
+const UTF8_OR_STRAY_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const BYTE_ORDER_MARKS: [string, string][] = [
   ['efbbbf', 'utf-8'],
   ['fffe0000', 'utf-32le'],
@@ -32,6 +36,20 @@ export async function decodeText(bytes: Buffer, hints: EncodingHints): Promise<s
 
 async function decode(bytes: Buffer, encoding: string): Promise<string> {
   if (encoding === 'utf-8') return bytes.toString('utf8');
+  if (encoding === MIXED) {
+    const western = await decode(
+      Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)),
+      WESTERN,
+    );
+    const mended = bytes
+      .toString('latin1')
+      .replace(UTF8_OR_STRAY_BYTE, (found) =>
+        found.length > 1
+          ? found
+          : Buffer.from(western.charAt(found.charCodeAt(0))).toString('latin1'),
+      );
+    return Buffer.from(mended, 'latin1').toString('utf8');
+  }
   // Node's TextDecoder lacks UTF-32, and some versions read Windows-1252 as Latin-1.
   if (encoding === WESTERN || encoding.startsWith('utf-32')) {
     return (await import('iconv-lite')).default.decode(bytes, encoding);
@@ -53,7 +71,7 @@ async function encodingOf(bytes: Buffer, hints: EncodingHints): Promise<string> 
   const labels = [header, hints.markup ? declaredInMarkup(sample) : undefined];
   const legacy = labels.find((label) => label && !label.startsWith('utf-'));
   if (isAscii(bytes)) return legacy === 'iso-2022-jp' ? legacy : 'utf-8';
-  if (isMostlyUtf8(bytes)) return 'utf-8';
+  if (isMostlyUtf8(bytes)) return MIXED;
   return legacy ?? (await guessLegacyEncoding(sample));
 }
 
@@ -91,7 +109,6 @@ function unmarkedUtf16(sample: Buffer): string | undefined {
   return little > big ? 'utf-16le' : 'utf-16be';
 }
 
-/** UTF-8 with a few damaged bytes, as when a file was cut short. */
 function isMostlyUtf8(bytes: Buffer): boolean {
   let balance = 0;
   const text = bytes.toString('utf8');

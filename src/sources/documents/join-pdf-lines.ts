@@ -27,6 +27,20 @@ export function joinLines(pages: PdfLine[][]): string {
     .join('');
 }
 
+/** The first lines in the page's largest type, if that stands out from the rest. */
+export function largestLines(page: PdfLine[]): string {
+  const sizes = page.map(({ size }) => size).sort((a, b) => a - b);
+  const top = page.slice(0, 10);
+  const largest = Math.max(...top.map(({ size }) => size));
+  if (largest < (sizes[Math.floor((sizes.length - 1) / 2)] ?? 0) * 1.2) return '';
+  const first = top.findIndex(({ size }) => size === largest);
+  const end = top.findIndex(({ size }, index) => index > first && size < largest);
+  return top
+    .slice(first, end < 0 ? undefined : end)
+    .map(({ text }) => text)
+    .join(' ');
+}
+
 function withoutFurniture(pages: PdfLine[][]): PdfLine[][] {
   const shape = ({ text, y }: PdfLine): string => `${Math.round(y)} ${text.replace(/\d+/g, '#')}`;
   const edges = pages.map((lines) => {
@@ -59,7 +73,7 @@ function endsParagraph(line: PdfLine, next: PdfLine, spacing: number): boolean {
   const finished = SENTENCE_END.test(line.text);
   if (!finished && /^\p{Ll}/u.test(next.text)) return false;
   const gap = (line.y - next.y) / line.size;
-  const startsColumn = gap < 0;
+  const startsColumn = gap <= 0;
   if (startsColumn) return finished;
   if (gap > spacing * 1.25) return true;
   const indented = next.left - line.left > line.size * 0.8;

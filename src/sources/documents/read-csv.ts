@@ -1,9 +1,12 @@
 import { parse } from 'csv-parse/sync';
+import { clip } from '../../core/text.ts';
 import { type DocumentText, UnreadableError } from './document.ts';
 
 /** In order of preference: a comma is the likeliest to be part of a value. */
 const DELIMITERS = ['\t', ';', '|', ','];
 const SAMPLE_ROWS = 50;
+/** A column's name is repeated in every row. */
+const MAX_NAME_BYTES = 300;
 
 /** One line a row, each value after its column's name, so that any passage stands alone. */
 export function readCsv(source: string): DocumentText {
@@ -15,11 +18,8 @@ export function readCsv(source: string): DocumentText {
   } catch {
     throw new UnreadableError('a quoted CSV value is never closed. Mend it, or export it again.');
   }
-  // Spreadsheets often have a title or notes above the header.
-  const sample = rows.slice(0, SAMPLE_ROWS);
-  const widest = Math.max(...sample.map((row) => filled(row).length));
-  const headerAt = sample.findIndex((row) => filled(row).length >= Math.max(2, widest / 2));
-  const header = rows[headerAt];
+  const headerAt = findHeader(rows.slice(0, SAMPLE_ROWS));
+  const header = rows[headerAt]?.map((name) => clip(name, MAX_NAME_BYTES));
   const hasHeader = header && rows.length > headerAt + 1 && !filled(header).every(isNumber);
   const lines = rows.flatMap((row, index) => {
     if (!hasHeader || index < headerAt) return filled(row).join(', ');
@@ -28,6 +28,15 @@ export function readCsv(source: string): DocumentText {
     return filled(named).join('; ');
   });
   return { title: '', text: lines.join('\n\n') };
+}
+
+/** Spreadsheets often have a title, notes or a row that groups the columns above the header. */
+function findHeader(rows: string[][]): number {
+  const widest = Math.max(...rows.map((row) => filled(row).length));
+  const first = rows.findIndex((row) => filled(row).length >= Math.max(2, widest / 2));
+  const next = filled(rows[first + 1] ?? []);
+  const isGrouping = filled(rows[first] ?? []).length <= widest / 2 && next.length === widest;
+  return isGrouping && !next.some(isNumber) ? first + 1 : first;
 }
 
 function parseRows(source: string, delimiter: string, to?: number): string[][] {

@@ -10,6 +10,8 @@ const MAX_DOCUMENT_BYTES = 100 * 2 ** 20;
 /** Above this many characters, CSV and JSON take long enough to go to a thread. */
 const MAX_INLINE_LENGTH = 100_000;
 const MAX_TITLE_BYTES = 400;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: saved terminal output has these
+const COLOUR_CODE = /\u001b\[[\d;]*[mK]/g;
 
 export interface DocumentHints {
   /** A file name or a URL. */
@@ -31,7 +33,10 @@ export async function readDocument(bytes: Uint8Array, hints: DocumentHints): Pro
     const job = await identify(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), hints);
     const parsed = await (isCheap(job) ? parseDocument(job) : parseInThread(job, hints.signal));
     const text = tidy(parsed.text);
-    if (!text) throw new UnreadableError('it has no text.');
+    if (!text) {
+      const cause = job.kind === 'html' ? ' Pages that need JavaScript cannot be read.' : '';
+      throw new UnreadableError(`it has no text.${cause}`);
+    }
     const fileName = fileNameOf(hints.name);
     const fallback = isDocumentName(fileName) ? fileName.replace(/(?<=.)\.\w+$/, '') : fileName;
     return { title: oneLine(tidy(parsed.title) || tidy(fallback), MAX_TITLE_BYTES), text };
@@ -63,6 +68,7 @@ function isCheap(job: ParseJob): boolean {
 /** Soft hyphens and zero-width spaces are invisible, yet would break searches and quotations. */
 function tidy(text: string): string {
   const spaced = text
+    .replace(COLOUR_CODE, '')
     .replace(/[\v\f\u0085\u2028\u2029]/g, '\n')
     .replace(/[\u00a0\u202f]/g, ' ')
     .replace(/[\u00ad\u200b\ufeff]/g, '');

@@ -1,7 +1,7 @@
 import { getDocumentProxy } from 'unpdf';
 import { z } from 'zod';
 import { type DocumentText, UnreadableError } from './document.ts';
-import { joinLines, type PdfLine } from './join-pdf-lines.ts';
+import { joinLines, largestLines, type PdfLine } from './join-pdf-lines.ts';
 
 type Pdf = Awaited<ReturnType<typeof getDocumentProxy>>;
 
@@ -23,7 +23,10 @@ export async function readPdf(bytes: Uint8Array): Promise<DocumentText> {
       );
     }
     const stated = Info.safeParse((await pdf.getMetadata()).info).data?.Title.trim() ?? '';
-    return { title: NO_TITLE.test(stated) ? '' : stated, text };
+    return {
+      title: stated && !NO_TITLE.test(stated) ? stated : largestLines(pages[0] ?? []),
+      text,
+    };
   } catch (error) {
     if (error instanceof UnreadableError) throw error;
     throw new UnreadableError(

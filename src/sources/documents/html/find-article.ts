@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Readability } from '@mozilla/readability';
-import { type HtmlElement, type HtmlNode, measureText, removeWhere, textOf } from './html-tree.ts';
+import { type HtmlElement, type HtmlNode, textOf } from './html-tree.ts';
 
 /** Readability's own small DOM, which reads well-formed XHTML only. It comes without types. */
 const XhtmlParser: new () => { parse(xhtml: string): Document } = createRequire(import.meta.url)(
@@ -15,9 +15,7 @@ export function findArticle(body: HtmlElement): HtmlElement | undefined {
   const document = new XhtmlParser().parse(`<html><head></head>${toXhtml(body)}</html>`);
   const options = { keepClasses: true, charThreshold: 250, serializer: fromDom };
   const article = new Readability(document, options).parse()?.content;
-  if (!article || typeof article === 'string') return undefined;
-  removeTeasers(article);
-  return article;
+  return article && typeof article !== 'string' && textOf(article) ? article : undefined;
 }
 
 function escapeXml(text: string): string {
@@ -47,14 +45,4 @@ function fromDom(node: Node): HtmlNode {
     attributes: Object.fromEntries(Array.from(attributes, ({ name, value }) => [name, value])),
     children: Array.from(childNodes, fromDom),
   };
-}
-
-/** Paragraphs such as "Read more: " followed only by the linked headline of another article. */
-function removeTeasers(article: HtmlElement): void {
-  const measure = measureText(article);
-  removeWhere(article, (element) => {
-    const { plain, linked } = measure(element);
-    if (element.tag !== 'p' || plain > 20 || linked < 30) return false;
-    return /^[\p{L}' ]{3,18}: (?!https?:)/u.test(textOf(element));
-  });
 }

@@ -10,7 +10,7 @@ import {
   textOf,
 } from './html-tree.ts';
 import { type Page, parsePage } from './parse-page.ts';
-import { removeFurniture } from './remove-furniture.ts';
+import { removeFurniture, removeTeasers } from './remove-furniture.ts';
 import { renderMarkdown } from './render-markdown.ts';
 
 /** With less text than this there is nothing to choose between. */
@@ -30,7 +30,9 @@ export function readHtml(html: string): DocumentText {
 
 function readPage({ body, titles }: Page): DocumentText {
   const headings = findAll(body, 'h1').slice(0, 10);
-  const headline = headings.find((heading) => titles.some((title) => repeats(heading, title)));
+  const [headline] = headings
+    .filter((heading) => titles.some((title) => repeats(heading, title)))
+    .sort((a, b) => textOf(b).length - textOf(a).length);
   removeFurniture(body, headline);
   const title = textOf(headline ?? '') || textOf(titles[0] ?? headings[0] ?? '');
   if (textOf(body) !== title) removeWhere(body, (element) => element === headline);
@@ -48,11 +50,12 @@ function repeats(heading: HtmlElement, title: string): boolean {
 function mainContent(body: HtmlElement): HtmlElement {
   const region = mainRegion(body);
   const { plain, linked } = measureText(region)(region);
+  if (plain + linked < TINY_LENGTH || isReference(region)) return region;
   const isSimple = findAll(region, ...CONTAINERS).length === 0 && linked < plain / 4;
-  if (isSimple || plain + linked < TINY_LENGTH || isReference(region)) return region;
-  if (findAll(body, ...CONTAINERS).length > MAX_CONTAINERS) return region;
-  const article = findArticle(body);
-  return article && textOf(article) ? article : region;
+  const isHuge = findAll(body, ...CONTAINERS).length > MAX_CONTAINERS;
+  const article = isSimple || isHuge ? region : (findArticle(body) ?? region);
+  removeTeasers(article);
+  return article;
 }
 
 function isLandmark({ tag, attributes }: HtmlElement): boolean {

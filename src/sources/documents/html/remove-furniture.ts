@@ -54,6 +54,16 @@ export function removeFurniture(body: HtmlElement, headline: HtmlElement | undef
   });
 }
 
+/** Paragraphs such as "Read more: " followed only by the linked headline of another article. */
+export function removeTeasers(article: HtmlElement): void {
+  const measure = measureText(article);
+  removeWhere(article, (element) => {
+    const { plain, linked } = measure(element);
+    if (element.tag !== 'p' || plain > 20 || linked < 30) return false;
+    return /^[\p{L}' ]{3,18}: (?!https?:)/u.test(textOf(element));
+  });
+}
+
 function isMain({ tag, attributes }: HtmlElement): boolean {
   return tag === 'main' || attributes.role === 'main' || attributes.itemprop === 'articleBody';
 }
@@ -74,10 +84,13 @@ function namesOf(element: HtmlElement): string {
     .replace(/[^a-z]+/g, ' ');
 }
 
-/** The link sign after a heading, the line numbers beside code, and buttons other than headings. */
+/** Link signs after headings, footnote marks, line numbers beside code, and most buttons. */
 function isDecoration(element: HtmlElement, parent: HtmlElement): boolean {
   const { href, class: classes = '' } = element.attributes;
   if (href?.includes('#')) return PERMALINK.test(textOf(element));
+  if (element.tag === 'sup') {
+    return contains(element, ({ attributes }) => attributes.href?.startsWith('#') ?? false);
+  }
   if (element.tag === 'button') return !/^(?:h[1-6]|p|dt|summary|th)$/.test(parent.tag);
   return /\b(?:linenos|gutter)\b/.test(classes) && /^[\d\s]+$/.test(textOf(element));
 }
