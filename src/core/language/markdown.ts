@@ -23,7 +23,7 @@ const MARKUP = new RegExp(
     /\\([!-/:-@[-`{-~])/,
     /&(#\d{1,6}|#x[\da-f]{1,5}|[a-z]{2,6});/,
     /\[(?:\^[\w-]{1,20}|\d{1,3}|citation needed|edit)\](?![(:])/,
-    /!?\[([^[\]]{0,300})\](?:\((?:[^()\n]|\([^()\n]{0,100}\)){0,500}\)|\[[^[\]\n]{0,50}\])/,
+    /!?\[((?:[^[\]]|(?<=!)\[[^[\]]{0,100}\](?:\[[^[\]]{0,50}\])?){0,400})\](?:\((?:[^()\n]|\([^()\n]{0,100}\)){0,500}\)|\[[^[\]\n]{0,50}\])/,
     /<\/?(?:a|b|i|em|strong|code|kbd|span|sub|sup|mark|br|p)(?:\s[^<>]{0,300})?\/?>/,
     /\*{1,3}(?=[^\s*])|(?<=[^\s*])\*{1,3}|(?<![\p{L}\p{N}])_{1,2}(?=\p{L})|(?<=[\p{L}.])_{1,2}(?![\p{L}\p{N}_])/u,
   ]
@@ -32,11 +32,12 @@ const MARKUP = new RegExp(
   'giu',
 );
 
-/** What a reader sees of Markdown: no link targets, emphasis or footnote marks. Code spans stay. */
+/** What a reader sees of Markdown: no link targets, images, emphasis or footnote marks. Code stays. */
 export function withoutMarkup(markdown: string): string {
   return markdown.replace(
     MARKUP,
     (all, code?: string, escaped?: string, entity?: string, linkText?: string) => {
+      if (all.startsWith('!')) return '';
       if (entity?.startsWith('#')) return String.fromCodePoint(Number(`0${entity.slice(1)}`));
       if (entity) return ENTITIES.get(entity) ?? all;
       return code ?? escaped ?? (linkText ? withoutMarkup(linkText) : /^<br/i.test(all) ? ' ' : '');
@@ -56,7 +57,7 @@ export function singleLine(text: string): string {
 export function escapeMarkdown(text: string): string {
   return singleLine(text)
     .replace(
-      /[\\`*[\]<>|~]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|:(?=\/)|(?<=www)\.|(?<=\w)@|#$/giu,
+      /[\\`*[\]<>|~]|&(?=#?\w+;)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|:(?=\/)|(?<!:)\/(?=\/)|(?<=www)\.|(?<=\w)@|#$/giu,
       '\\$&',
     )
     .replace(/^[-+=#]/, '\\$&')
