@@ -6,14 +6,19 @@ import { findQuotations } from './find-quotations.ts';
 import { type Quotation, sourcesOf, startingIn, wordingsOf } from './inline-quotations.ts';
 import { overwrite } from './scan-inline.ts';
 
-const CALLOUT =
-  /^(?:[\s\p{Extended_Pictographic}]|\ufe0f)*(?:\[![a-z]+\]|(?:\*\*|__)[^*_\n]{1,40}(?::(?:\*\*|__)|(?:\*\*|__):)|[*_]{0,2}(?:note|tip|warning|caution|caveat|important|disclaimer|summary|tl;dr)[*_]{0,2}(?::|\s*\n))/iu;
+const ASIDE =
+  /^(?:[\s\p{Extended_Pictographic}]|\ufe0f)*(?:(?:\*\*|__)[^*_\n]{1,40}(?::(?:\*\*|__)|(?:\*\*|__):)|[*_]{0,2}(?:note|tip|warning|caution|caveat|important|disclaimer|summary|tl;dr)[*_]{0,2}(?::|\s*\n))/iu;
 const CREDIT = /^[\s*_(]{0,200}(?:[—–―]|--|(?:sources?|from|via)[*_]{0,2}:)/i;
 const MAX_CREDIT_WORDS = 16;
 
 /** An alert or an aside is the writer's own voice, though Markdown sets it like a quotation. */
-export function isCallout({ text }: CitedBlock): boolean {
-  return CALLOUT.test(text.slice(0, 200)) || text.trim().replace(/[*_]/g, '') === EXTRACTIVE_NOTICE;
+export function isCallout(quote: CitedBlock[]): boolean {
+  const opening = quote[0]?.text.trim() ?? '';
+  if (/^\[![a-z]+\]/i.test(opening)) return true;
+  if (opening.replace(/[*_]/g, '') === EXTRACTIVE_NOTICE) return true;
+  // A source's own "Note:" is told by the credit below it.
+  const lastLine = quote.at(-1)?.text.trimEnd().split('\n').at(-1) ?? '';
+  return ASIDE.test(opening.slice(0, 200)) && !/^\s*[—–―]/.test(lastLine);
 }
 
 export function isLeadIn({ text }: CitedBlock): boolean {

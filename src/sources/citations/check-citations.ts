@@ -73,7 +73,7 @@ function* withQuotations(blocks: CitedBlock[]): Generator<[CitedBlock, Quotation
     const start = position++;
     while (first.blockQuote && blocks[position]?.blockQuote === first.blockQuote) position++;
     const group = blocks.slice(start, position);
-    if (first.blockQuote && !isCallout(first)) {
+    if (first.blockQuote && !isCallout(group)) {
       const sources = sourcesOfBlockQuote(group, blocks[start - 1], blocks[position]);
       for (const block of group) {
         const quotation = blockQuotationOf(block, sources);

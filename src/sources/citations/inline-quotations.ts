@@ -20,6 +20,7 @@ const REPORTING =
   /\b(?:sa(?:ys?|id|ying)|stat(?:es|ed|ing)|wr(?:ites|ote)|not(?:es|ed)|explain(?:s|ed)|argue[sd]|claim(?:s|ed)|warn(?:s|ed)|add(?:s|ed)|conclude[sd]|admit(?:s|ted)|told \w+|puts? it|quote[sd]?|call(?:s|ed) (?:it|this|them)|describe[sd] (?:it|this|them) as)(?: that)?[\s,:*_]*$/i;
 const MENTIONING =
   /\b(?:search(?:e[sd]|ing)?(?: the web)?(?: for| on)?|quer(?:y|ies)|topic|question|titled|entitled|named|so-called|known as|such as|for example|for instance|e\.g\.|like)[\s,:*_]*$/i;
+const CONTRAST = /\b(?:which|unlike|whereas|while|but|(?:al)?though|contrary|contrast)\b/i;
 const MINOR_WORD = /^(?:an?|and|as|at|but|by|for|from|in|into|is|of|on|or|the|to|vs|with)$/;
 const UNSPACED_CHARACTER = new RegExp(`[${UNSPACED}]`, 'u');
 const CITATION = '\0';
@@ -34,16 +35,23 @@ export function inlineQuotationsOf(block: CitedBlock, fallback: Evidence[]): Quo
   if (spans.length === 0) return [];
   const citations = block.citations.filter((citation) => !isQuotedText(citation, spans));
   const inParagraph = citations.length > 0 ? sourcesOf(citations) : fallback;
+  const outside = overwrite(block.prose, spans, ' ');
   const bounds = [0, ...sentenceBounds(block.prose, spans, citations), block.prose.length];
   return bounds.slice(1).flatMap((end, index) => {
     const sentence = { start: bounds[index] ?? 0, end };
     const quoted = startingIn(spans, sentence);
     const cited = startingIn(citations, sentence);
     const sourcesFor = cited.length > 0 ? assign(quoted, cited) : () => inParagraph;
+    // In "It says “a”, which [2] disputes", the source of the words was named a sentence earlier.
+    const hasContrast = CONTRAST.test(outside.slice(sentence.start, end));
+    const earlierFor = (span: Span): Evidence[] => {
+      const isCitedAtOnce = startingIn(cited, { start: span.end, end: span.end + 3 }).length > 0;
+      return hasContrast && !isCitedAtOnce ? (lastBefore(citations, sentence)?.sources ?? []) : [];
+    };
     return quoted.map((span) => ({
       ...span,
       wordings: wordingsOf(block, { start: span.start + 1, end: span.end - 1 }),
-      sources: sourcesFor(span),
+      sources: [...new Set([...sourcesFor(span), ...earlierFor(span)])],
       isClaimed: isClaimed(block, span, cited.length > 0),
     }));
   });
@@ -56,9 +64,13 @@ export function startingIn<Item extends Span>(items: readonly Item[], span: Span
   );
 }
 
-/** The text as it stands, and with each citation in it taken as an omission or left out. */
-export function wordingsOf({ text, citations }: CitedBlock, span: Span): string[] {
-  const whole = text.slice(span.start, span.end);
+function lastBefore<Item extends Span>(items: readonly Item[], span: Span): Item | undefined {
+  return items[partitionPoint(items, ({ start }) => start < span.start) - 1];
+}
+
+/** The text as it stands, and with the citations in it left out. */
+export function wordingsOf({ written, text, citations }: CitedBlock, span: Span): string[] {
+  const whole = written.slice(span.start, span.end);
   // A link in mid-sentence is part of the sentence; one that ends it, or stands in parentheses, cites.
   const inner = startingIn(citations, span)
     .filter(({ kind, text: shown, start, end }) => {
@@ -74,7 +86,7 @@ export function wordingsOf({ text, citations }: CitedBlock, span: Span): string[
 
 /** A link within a quotation is the source's own, unless it closes the quotation. */
 function isQuotedText(citation: Citation, quotations: readonly Span[]): boolean {
-  const around = quotations[partitionPoint(quotations, ({ start }) => start < citation.start) - 1];
+  const around = lastBefore(quotations, citation);
   if (!around || around.end <= citation.start) return false;
   return (
     citation.kind === 'label' || citation.sources.length === 0 || around.end - citation.end > 3

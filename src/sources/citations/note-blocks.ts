@@ -1,10 +1,11 @@
 import MarkdownIt from 'markdown-it';
-import { UNVERIFIED } from './citation-fault.ts';
 
 /** A paragraph, heading, table row or reference definition. Code blocks are not among them. */
 export interface NoteBlock {
   start: number;
-  /** As long as its source. List and quotation markers, and our own marks, are spaces. */
+  /** As long as its source, with spaces for the markers of lists and block quotations. */
+  written: string;
+  /** The same, with spaces for our own marks too. */
   text: string;
   isHeading: boolean;
   /** The same for all blocks of one block quotation. */
@@ -14,6 +15,7 @@ export interface NoteBlock {
   itemNumber: string | undefined;
 }
 
+const MARK = /(?<= "?)\[unverified\]/g;
 const CONTAINER_MARKERS = /^(?:[ \t>]|[-*+][ \t]|\d{1,9}[.)][ \t]){0,200}/;
 /** `[name]: …`, `[^note]: …` or `[1] …`. */
 export const DEFINITION = /^\s*\\?\[(?:([^[\]\n]{1,200})\]:|(\^?\d{1,3})\\?\](?=\s))/;
@@ -23,9 +25,7 @@ export const DEFINITION = /^\s*\\?\[(?:([^[\]\n]{1,200})\]:|(\^?\d{1,3})\\?\](?=
 const parser = new MarkdownIt().disable(['reference', 'inline']);
 
 export function blocksOf(note: string): NoteBlock[] {
-  const lines = note
-    .replaceAll(UNVERIFIED, ' '.repeat(UNVERIFIED.length))
-    .split(/(?<=\n|\r(?!\n))/);
+  const lines = note.split(/(?<=\n|\r(?!\n))/);
   let offset = 0;
   const starts = lines.map(({ length }) => {
     offset += length;
@@ -43,15 +43,18 @@ export function blocksOf(note: string): NoteBlock[] {
     if (!map || !['paragraph_open', 'heading_open', 'tr_open'].includes(type)) continue;
     let block: NoteBlock | undefined;
     for (let line = map[0]; line < map[1]; line++) {
-      const text = (lines[line] ?? '').replace(CONTAINER_MARKERS, ({ length }) =>
+      const written = (lines[line] ?? '').replace(CONTAINER_MARKERS, ({ length }) =>
         ' '.repeat(length),
       );
+      const text = written.replace(MARK, ({ length }) => ' '.repeat(length));
       if (block && (depth.blockquote > 0 || !DEFINITION.test(text))) {
+        block.written += written;
         block.text += text;
         continue;
       }
       block = {
         start: starts[line] ?? 0,
+        written,
         text,
         isHeading: type === 'heading_open',
         blockQuote: depth.blockquote > 0 ? blockQuotes : undefined,

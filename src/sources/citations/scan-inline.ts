@@ -16,7 +16,7 @@ export interface Inline {
   prose: string;
 }
 
-export const HIDDEN = '\ufffc';
+const HIDDEN = '\ufffc';
 export const LINK_DEFINITION =
   /^\s*\[(?!\^)[^[\]\n]{1,200}\]:\s*(?:<([^<>\n]+)>|([^\s<[]\S*))(\s+(?:"[^"\n]*"|'[^'\n]*'|\([^()\n]*\)))?\s*$/;
 
@@ -103,6 +103,7 @@ function closeBracket(text: string, start: number, closing: Span): Pointer | und
   }
   if (inner.end - inner.start > 200) return undefined;
   const shown = text.slice(inner.start, inner.end);
+  if (isEscaped && !/^\d+$/.test(shown)) return undefined;
   const full = isEscaped || NUMERIC.test(shown) ? null : REFERENCE_NAME.exec(text);
   if (!full) return { start, end: closing.end, kind: 'reference', target: shown };
   const end = REFERENCE_NAME.lastIndex;
@@ -111,7 +112,7 @@ function closeBracket(text: string, start: number, closing: Span): Pointer | und
 
 /** A URL within a link's words is not a link, unless it poses as the address of another page. */
 function dropShownUrls(pointers: Pointer[], link: Pointer, text: string): void {
-  const shown = text.slice(link.start + 1, Math.min(link.text?.end ?? 0, link.start + 8000));
+  const shown = text.slice(link.start + 1, Math.min(link.text?.end ?? 0, link.start + 8000)).trim();
   const poses =
     /^https?:\S+$/.test(shown) && !link.target.includes(shown.replace(/[.…]{1,3}$/, ''));
   if (poses) return;
