@@ -157,5 +157,5 @@ async function snippetOf(text: string, query: string): Promise<string> {
     passages.map((passage) => bagOf(termsOf(passage))),
   );
   const best = passages[scores.indexOf(Math.max(...scores))] ?? oneLine(text, 300);
-  return oneLine(withoutMarkup(best), MAX_SNIPPET_BYTES);
+  return oneLine(withoutMarkup(best).replace(/(?<=[\p{L}\p{N}])\n\n/u, ': '), MAX_SNIPPET_BYTES);
 }

@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { ToolError } from '../../core/errors.ts';
+import { withoutMarkup } from '../../core/language/markdown.ts';
 import type { DocumentText } from '../documents/document.ts';
 import { readDocument } from '../documents/read-document.ts';
 
@@ -27,5 +28,7 @@ export async function readLocalFile(
   // Reading a named pipe would wait for ever.
   if (!stats.isFile()) throw refuse('it is not a regular file');
   if (stats.size > MAX_FILE_MIB * 2 ** 20) throw refuse(`it is larger than ${MAX_FILE_MIB} MiB`);
-  return readDocument(await readFile(realPath), { name, signal });
+  const { title, text } = await readDocument(await readFile(realPath), { name, signal });
+  // The heading of a README often holds badges.
+  return { title: withoutMarkup(title).trim() || name, text };
 }
