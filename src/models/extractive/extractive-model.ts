@@ -61,7 +61,7 @@ function deliver(findings: Findings, conversation: Conversation): Step {
     return [{ name: 'write_file', input: { path: notePath, content } }];
   }
   if (!write.output) {
-    return `${body}\n\nwrite\\_file failed: ${escapeMarkdown(oneLine(write.content, 400))}`;
+    return `${body}\n\nThe findings could not be saved: ${escapeMarkdown(oneLine(write.content, 400))}`;
   }
   const saved = `The note is saved as ${escapeMarkdown(write.output.path)}.`;
   return `Key findings:\n\n${renderFindings(findings.highlights)}\n\n${saved}`;

@@ -8,7 +8,7 @@ export interface Candidate {
   text: string;
   terms: string[];
   heading: string;
-  /** Which of the texts it is from. */
+  /** The rank of the source that it is from, counting from 0. */
   source: number;
   /** The block of its heading. */
   section: number;
@@ -19,8 +19,12 @@ export interface Candidate {
 
 const MAX_SENTENCE_LENGTH = 700;
 const MAX_CONSIDERED = 400;
-/** A sentence that scores below this share of the best one is not relevant. */
-const MIN_SHARE = 0.3;
+/** A sentence that scores below this share of the best one is weak. */
+const MIN_SHARE = 0.35;
+/** Weak sentences are taken only from the best source, until this share of the length is used. */
+const MIN_FILL = 0.4;
+/** The sentences of each later search hit count for this much less. */
+const RANK_DECAY = 0.85;
 /** Words that say what kind of answer is wanted, and not what it is about. */
 const FRAMING = new Set(
   termsOf(
@@ -76,6 +80,7 @@ function isReadable(sentence: string): boolean {
     (capitalised.length < words.length * 0.75 || words.length < 6) &&
     !/[{}|`]|=>|\]\(|<\/|\/>| [·»›•] /.test(prose) &&
     prose.split('(').length === prose.split(')').length &&
+    prose.split(/["“”„]/).length % 2 === 1 &&
     !BOILERPLATE.test(prose) &&
     // A summary is read again as Markdown, and must still say the same.
     withoutMarkup(sentence) === sentence
@@ -116,8 +121,10 @@ export function pickSentences(
       ? other
       : undefined;
   };
-  const relevant = ranked.filter(({ score }) => score > floor);
-  for (const { sentence, index } of relevant) {
+  const relevant = ranked.filter(({ score }) => score > 0);
+  for (const { sentence, index, score } of relevant) {
+    const fills = room > maxLength * (1 - MIN_FILL) && sentence.source === picked[0]?.source;
+    if (score <= floor && !fills) continue;
     if (!take(sentence)) continue;
     if (DEPENDENT.test(sentence.text)) take(neighbour(index, -1));
     if (DEPENDENT.test(neighbour(index, 1)?.text ?? '')) take(neighbour(index, 1));
@@ -142,7 +149,12 @@ function scoresOf(candidates: Candidate[], focus: string[]): number[] {
   return bm25(query, bags).map((score, index) => {
     const matched = query.filter((term) => bags[index]?.count(term)).length;
     const opensParagraph = candidates[index - 1]?.block !== candidates[index]?.block;
-    return score * Math.sqrt(matched) * (opensParagraph ? 1.15 : 1);
+    return (
+      score *
+      Math.sqrt(matched) *
+      (opensParagraph ? 1.15 : 1) *
+      RANK_DECAY ** (candidates[index]?.source ?? 0)
+    );
   });
 }
 

@@ -137,7 +137,7 @@ function quotableSentences(
   return fromSummary.length > 0 || !isConfirmable ? fromSummary : confirmed(text);
 }
 
-/** One section for each source, that with the best sentence first. */
+/** One section for each source, in the order of the search. */
 function findingsOf(picked: Candidate[], readings: Reading[]): Findings {
   const passages = passagesOf(picked);
   const findingOf = (source: number, from: Candidate[][]): Finding[] => {
@@ -155,7 +155,7 @@ function findingsOf(picked: Candidate[], readings: Reading[]): Findings {
     ),
   ].slice(0, HIGHLIGHTS);
   return {
-    sections: sourcesIn(picked).map((source) => {
+    sections: sourcesIn(passages.flat()).map((source) => {
       const { title, path, url } = readings[source] ?? {};
       return {
         heading: headingOf(title || path || url || ''),
