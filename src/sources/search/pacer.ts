@@ -2,6 +2,7 @@ import { SearchError } from './search-error.ts';
 
 /** How long to leave a provider alone once it has blocked us or our quota is spent. */
 const REST_MS = 300_000;
+const MAX_REST_MS = 3_600_000;
 
 export interface Pacer {
   /** How long a request made now would wait. */
@@ -74,7 +75,8 @@ export function createPacer(paceMs: number): Pacer {
     report(failure) {
       if (failure.outcome === 'error') return;
       const lasting = paceMs > 0 && !failure.retryable;
-      rest = { failure, until: Date.now() + (failure.retryAfterMs ?? (lasting ? REST_MS : 0)) };
+      const restMs = failure.retryAfterMs ?? (lasting ? REST_MS : 0);
+      rest = { failure, until: Date.now() + Math.min(restMs, MAX_REST_MS) };
       // A request that never arrived does not count against the pace.
       if (failure.outcome === 'unreachable') nextAt = 0;
       for (const waiter of queue) waiter.fail(failure);
