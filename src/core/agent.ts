@@ -1,0 +1,82 @@
+import type { z } from 'zod';
+import type { AiSdkModel, ToolChoice } from './model.ts';
+import type { Tool } from './tool.ts';
+
+export const BUILT_IN_TOOLS = [
+  'web_search',
+  'fetch_page',
+  'summarize_text',
+  'write_file',
+  'read_file',
+  'memory_read',
+  'memory_write',
+  'calculator',
+  'get_weather',
+] as const;
+
+export type BuiltInToolName = (typeof BUILT_IN_TOOLS)[number];
+
+export const BUILT_IN_AGENTS = [
+  'assistant',
+  'researcher',
+  'deep_researcher',
+  'branch_researcher',
+] as const;
+
+export type BuiltInAgentName = (typeof BUILT_IN_AGENTS)[number];
+
+export interface AgentLimits {
+  /** Default 50. */
+  maxTurns?: number;
+  budgetUsd?: number;
+  /** Compact the conversation at this size. Default: 80% of the model's window. */
+  contextTokens?: number;
+  /** For one reply, thinking included. Default 32,000. */
+  maxOutputTokens?: number;
+}
+
+export interface Agent<
+  Output extends z.ZodType | undefined = z.ZodType | undefined,
+  Target extends string = string,
+> {
+  instructions: string;
+  /** Tells other agents when to hand over or delegate to this one. */
+  description?: string;
+  /** `provider/model`, or a language model of the AI SDK. */
+  model?: string | AiSdkModel;
+  /** Your own tools, and built-in ones by name. */
+  tools?: readonly (Tool | BuiltInToolName)[];
+  /** Keys of the config's `mcpServers`. */
+  mcpServers?: readonly string[];
+  limits?: AgentLimits;
+  /** For the agent's first turn, on models that allow a forced call. */
+  toolChoice?: ToolChoice;
+  /** The final answer must be JSON that passes this schema. */
+  output?: Output;
+  /** Agents that it may hand the conversation to. */
+  handoffs?: readonly Target[];
+  /** Agents that it may use as tools, each call a child workflow. */
+  delegates?: readonly Target[];
+}
+
+export function defineAgent<
+  Output extends z.ZodType | undefined = undefined,
+  const Target extends string = never,
+>(agent: Agent<Output, Target>): Agent<NoInfer<Output>, NoInfer<Target>> {
+  return agent;
+}
+
+export function handoffToolName(agent: string): string {
+  return `transfer_to_${agent}`;
+}
+
+export function delegateToolName(agent: string): string {
+  return `ask_${agent}`;
+}
+
+/** The agent that a request starts with. */
+export function startingAgent(request: { agent?: string; topic?: string; deep?: boolean }): string {
+  if (request.agent !== undefined) return request.agent;
+  if (request.topic === undefined) return 'assistant';
+  return request.deep ? 'deep_researcher' : 'researcher';
+}

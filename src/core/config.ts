@@ -1,0 +1,51 @@
+import type { z } from 'zod';
+import type { Agent, BuiltInAgentName } from './agent.ts';
+import type { Json } from './json.ts';
+import type { McpServer } from './mcp-server.ts';
+import type { AiSdkModel, ModelFacts } from './model.ts';
+import type { Tool } from './tool.ts';
+
+export interface Config<Agents = Record<string, Agent>> {
+  /** An agent with a built-in agent's name replaces it. */
+  agents?: Agents;
+  /** Given to the built-in `assistant`, beside the built-in tools. */
+  tools?: readonly Tool[];
+  mcpServers?: Record<string, McpServer>;
+  /** For agents that name none. `SKILLCHAIN_MODEL` wins. */
+  model?: string | AiSdkModel;
+  /** For `summarize_text` and compaction. Default: the provider's cheaper model. */
+  summaryModel?: string | AiSdkModel;
+  /** Prices and windows, by model id. */
+  models?: Record<string, ModelFacts>;
+  /** A folder or a Postgres URL. `SKILLCHAIN_STORE` wins. */
+  store?: string;
+  /** `SKILLCHAIN_NOTES` wins. */
+  notes?: string;
+  /** `SKILLCHAIN_TASK_QUEUE` wins. */
+  taskQueue?: string;
+}
+
+type KnownTargets<Agents> = {
+  [Name in keyof Agents]: Agent<z.ZodType | undefined, (keyof Agents & string) | BuiltInAgentName>;
+};
+
+export function defineConfig<Agents extends KnownTargets<Agents> = Record<never, never>>(
+  config: Config<Agents>,
+): Config<Agents> {
+  return config;
+}
+
+type AgentsOf<C> = C extends Config<infer Agents> ? Agents : never;
+
+export type AgentName<C> = (keyof AgentsOf<C> & string) | BuiltInAgentName;
+
+/** The output travels as JSON, so a schema should not produce dates or class instances. */
+export type AgentOutput<C, Name> = Name extends keyof AgentsOf<C>
+  ? AgentsOf<C>[Name] extends { output?: infer Schema }
+    ? [NonNullable<Schema>] extends [never]
+      ? Json
+      : NonNullable<Schema> extends z.ZodType
+        ? z.output<NonNullable<Schema>>
+        : Json
+    : Json
+  : Json;

@@ -1,0 +1,208 @@
+/**
+ * What clients, the workflow and the activities send each other. All of it is kept in Temporal's
+ * history, so it may gain optional fields and must lose none.
+ */
+import type { Ending, Limits } from './limits.ts';
+import type { Outcome, ResearchOptions, SourceLink } from './run.ts';
+import type { Usage } from './usage.ts';
+
+export const WORKFLOW_TYPE = 'researchChain';
+
+/** How long a dead worker can hold a workflow task. */
+export const WORKFLOW_TASK_TIMEOUT_MS = 6000;
+
+/** Every other activity is named after a tool, and no tool's name has a dot. */
+export const ACTIVITY = {
+  prepare: 'run.prepare',
+  turn: 'model.turn',
+  unknownTool: 'tool.unknown',
+  settle: 'tool.settle',
+  finish: 'run.finish',
+} as const;
+
+export const MESSAGE = { steer: 'steer', adjust: 'adjust', decide: 'decide' } as const;
+
+/** The type of a failure that ends the run, whichever activity meets it. */
+export const RUN_FAILURE = 'RunFailure';
+
+export interface Checkpoint {
+  /** The transcript's newest node. Calls made there and not yet answered are the open ones. */
+  head: string;
+  turn: number;
+  /** Up to the head, without what its open calls spend. */
+  usage: Usage;
+}
+
+/** What the calls and child runs of one turn may spend between them. */
+export interface BudgetPool {
+  ref: string;
+  leftUsd: number;
+}
+
+/** Names a tool call: its place among the calls at a transcript node. */
+export interface CallAddress {
+  head: string;
+  turn: number;
+  index: number;
+}
+
+/** The workflow's input. `{ topic }` or `{ task }` is enough. */
+export interface RunRequest extends ResearchOptions {
+  topic?: string;
+  task?: string;
+  agent?: string;
+  /** Takes over another run's conversation. */
+  from?: { kind: 'fork' | 'follow-up'; id: string; checkpoint: Checkpoint; message?: string };
+  /** Set for an agent that works as another's tool. */
+  parent?: { call: CallAddress; pool?: BudgetPool };
+  resume?: {
+    /** The execution that stopped. */
+    runId: string;
+    /** The turn to take first. If it was finished, its record answers and the model is not asked. */
+    turn?: { checkpoint: Checkpoint; messages: string[] };
+    inbox: string[];
+  };
+  /** Set by continue-as-new. */
+  carry?: RunProgress;
+}
+
+export interface RunPlan {
+  checkpoint: Checkpoint;
+  agent: string;
+  model: string;
+  limits: Limits;
+}
+
+export interface RunProgress extends RunPlan {
+  /** With what the open calls have spent. */
+  usage: Usage;
+  sources: number;
+  /** Steering messages that the model has not seen yet. */
+  inbox: string[];
+}
+
+export interface PrepareInput {
+  request: RunRequest;
+  /** Unique to this run, and the same after a reset. */
+  uid: string;
+}
+
+export interface TurnInput {
+  checkpoint: Checkpoint;
+  messages?: string[];
+  limits: Limits;
+  model?: string;
+  pool?: BudgetPool;
+}
+
+export interface PlannedCall {
+  /** The model's id for the call, made unique within the run if it needs approval. */
+  id: string;
+  name: string;
+  summary: string;
+  /** A preview. */
+  input: string;
+  /** Calls in one lane run in order. */
+  lane?: string;
+  timeoutMs?: number;
+  maxAttempts?: number;
+  needsApproval?: true;
+  unknown?: true;
+  /** The agent to run as a child workflow. */
+  delegate?: string;
+  /** The call finished before a resume or a reset. */
+  done?: CallReport;
+}
+
+export type NextStep =
+  | { kind: 'calls'; calls: PlannedCall[] }
+  | { kind: 'again'; why: string }
+  | { kind: 'end'; ending: Ending };
+
+export interface TurnReport {
+  /** A preview. */
+  text: string;
+  next: NextStep;
+  agent: string;
+  model: string;
+  /** Of this turn's reply alone. */
+  usage: Usage;
+  compacted?: true;
+  /** How many the run has read. */
+  sources: number;
+  checkpoint: Checkpoint;
+}
+
+export interface CallInput extends CallAddress {
+  /** A preview, for people. The tool's input comes from the transcript. */
+  input: string;
+  approved?: true;
+  model?: string;
+  pool?: BudgetPool;
+}
+
+export interface CallReport {
+  status: 'success' | 'error' | 'timeout';
+  preview: string;
+  usage?: Usage;
+  sources?: SourceLink[];
+  files?: string[];
+}
+
+/** How a child run ended: its workflow's result, or its failure's detail. */
+export interface ChildEnd {
+  status: Outcome;
+  reason?: string;
+  usage: Usage;
+  head?: string;
+}
+
+/** Records the result of a call that its own activity could not record. */
+export interface SettleInput extends CallAddress {
+  outcome:
+    | { kind: 'denied'; reason?: string }
+    | { kind: 'lost'; timedOut: boolean; message: string }
+    | { kind: 'child'; end: ChildEnd };
+}
+
+export interface FinishInput {
+  checkpoint: Checkpoint;
+  ending: Ending;
+  model: string;
+}
+
+export interface Decision {
+  callId: string;
+  approved: boolean;
+  reason?: string;
+}
+
+/** The workflow's memo: what a list shows without reading history. */
+export interface RunMemo {
+  title?: string;
+  agent?: string;
+  model?: string;
+  /** When the run's first execution started, in those that follow it. */
+  startedAt?: string;
+  status?: Outcome;
+  turns?: number;
+  usage?: Usage;
+  /** The ids of the calls that wait for a decision. */
+  approvals?: string[];
+}
+
+export function scopeOf(ref: string): string {
+  return ref.slice(0, ref.indexOf('/'));
+}
+
+export function callRef({ head, index }: Pick<CallAddress, 'head' | 'index'>): string {
+  return `${head}-call-${index}`;
+}
+
+/** The log of the text that the model writes in the turn after `checkpoint`. */
+export function liveTextRef({ head }: Pick<Checkpoint, 'head'>): string {
+  return `${head}-text`;
+}
+
+/** An entry of that log. A new `writer` is a new attempt, which voids the text before it. */
+export type LiveText = { writer: string; text: string };

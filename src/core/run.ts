@@ -1,0 +1,65 @@
+import type { Json } from './json.ts';
+import type { Usage } from './usage.ts';
+
+export const OUTCOMES = [
+  'completed',
+  'unchanged',
+  'partial',
+  'no_evidence',
+  'refused',
+  'cancelled',
+  'failed',
+] as const;
+
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** A run that waits for approval is `running`, and has `approvals`. */
+export type RunStatus = Outcome | 'running';
+
+export interface SourceLink {
+  url: string;
+  title: string;
+}
+
+/** What a run came to, or has so far. */
+export interface RunResult<Output = Json> {
+  id: string;
+  status: RunStatus;
+  /** Why it did not complete. */
+  reason?: string;
+  /** The final answer. */
+  text: string;
+  /** Only for an agent with an output schema. */
+  output?: Output;
+  files: string[];
+  /** The sources that it read, and the search hits that its note cites. */
+  sources: SourceLink[];
+  turns: number;
+  toolsUsed: string[];
+  model: string;
+  usage: Usage;
+}
+
+/** What can be changed when a run is resumed or forked. */
+export interface RunOverrides {
+  /** `provider/model`. It applies to every agent of the run. */
+  model?: string;
+  /** For the whole run, the turns already taken included. */
+  maxTurns?: number;
+  /** For the whole run, what is already spent included. */
+  budgetUsd?: number;
+}
+
+export interface RunOptions extends RunOverrides {
+  /** Local files or folders, as absolute paths on the worker, searched instead of the web. */
+  sources?: string[];
+  /** Search the web as well as `sources`. */
+  web?: boolean;
+}
+
+export interface ResearchOptions extends RunOptions {
+  /** The note's path within the notes folder. */
+  out?: string;
+  /** Research sub-questions side by side, then write one note. */
+  deep?: boolean;
+}

@@ -1,0 +1,169 @@
+/** The stored form of a conversation. Like the protocol, it may only gain optional fields. */
+import type { Json, JsonObject } from './json.ts';
+import type { Limits } from './limits.ts';
+import type { AssistantMessage, Message } from './messages.ts';
+import type { StopReason, ToolChoice, ToolSpec } from './model.ts';
+import type { TurnReport } from './protocol.ts';
+import type { ToolResult } from './tool.ts';
+import type { Usage } from './usage.ts';
+
+/** An agent as it was when the run met it. Providers bind thinking to the prompt and the tools. */
+export interface FrozenAgent {
+  name: string;
+  model: string;
+  system: string;
+  tools: ToolSpec[];
+  /** For the agent's first turn. */
+  toolChoice?: ToolChoice;
+  limits: Limits & { contextTokens?: number; maxOutputTokens?: number };
+  /** The schema of the final answer, and the agent whose zod schema checks it. */
+  output?: { agent: string; schema: JsonObject };
+}
+
+export interface RunSetup {
+  /** The first user message. Compaction keeps it. */
+  task: string;
+  /** The topic or task as it was given. */
+  title: string;
+  sources: string[];
+  web: boolean;
+  /** Where a note goes if the model does not save one. */
+  notePath: string;
+  /** Set for research: what is saved has its citations checked. */
+  research?: { noteRequired: boolean; out?: string };
+  /** Files of other runs are never overwritten (`replace`), or not appended to either (`all`). */
+  protect?: 'replace' | 'all';
+  /** How many runs stand above this one. */
+  depth: number;
+}
+
+export interface KnownSource {
+  /** The canonical URL. */
+  key: string;
+  url: string;
+  title: string;
+  /** A local file's relative path. */
+  label?: string;
+  aliases: string[];
+  /** Its `Snapshot`, if it was read. */
+  snapshot?: string;
+  snippets: string[];
+}
+
+export interface Snapshot {
+  url: string;
+  title: string;
+  text: string;
+  aliases: string[];
+  /** ISO 8601. */
+  retrievedAt: string;
+}
+
+export interface WrittenFile {
+  path: string;
+  /** The `CallRecord`s whose content makes up this run's part of the file. */
+  writes: string[];
+  /** Citations that were marked `[unverified]`. */
+  unverified: number;
+}
+
+export interface SearchMade {
+  query: string;
+  maxResults: number;
+  urls: string[];
+}
+
+/** What a run has established. It outlives compaction. */
+export interface Findings {
+  sources: KnownSource[];
+  searches: SearchMade[];
+  files: WrittenFile[];
+  toolsUsed: string[];
+  failedBranches: string[];
+  /** Files and search providers that were passed over, each with the reason. */
+  skipped: string[];
+  /** The latest failure of a search or a read. */
+  lastFailure?: string;
+  /** Notes and answers sent back to be mended since the user last spoke. */
+  rejections: number;
+  /** The `CallRecord` of the newest note that was sent back. */
+  draft?: string;
+  approvalIds: string[];
+}
+
+/** What a tool call adds to the findings. */
+export interface Effects {
+  sources?: KnownSource[];
+  searches?: SearchMade[];
+  write?: { path: string; content: string; appended: boolean; unverified: number };
+  /** Written by a child run. */
+  files?: WrittenFile[];
+  /** A note that was sent back to be mended. */
+  rejected?: { path: string; content: string };
+  handoff?: FrozenAgent;
+  failedBranches?: string[];
+  failure?: string;
+  skipped?: string[];
+}
+
+export interface CallRecord {
+  result: ToolResult;
+  /** False if the tool never ran. */
+  ran: boolean;
+  effects: Effects;
+  /** The result in a few words, for people. */
+  preview?: string;
+  usage?: Usage;
+}
+
+/** All that the loop knows besides the messages. */
+export interface ConversationState {
+  setup: RunSetup;
+  agent: FrozenAgent;
+  findings: Findings;
+  /** What the user said after the task, newest last. Compaction keeps it. */
+  userMessages: string[];
+  /** Turns taken by the present agent. */
+  agentTurns: number;
+  /** The newest reply's text, joined to the cut-off replies that it continues. */
+  answer: string;
+  output?: Json;
+  lastStop?: StopReason;
+  /** Replies in a row that were cut off. */
+  cutOffs: number;
+}
+
+export type Entry =
+  /** All that is needed to go on: a run's root, or a compaction. Reading starts at the newest. */
+  | { kind: 'base'; state: ConversationState; messages: Message[] }
+  /** A fork or a follow-up keeps the messages, and starts a run of its own. */
+  | { kind: 'takeover'; state: ConversationState }
+  | { kind: 'user'; text: string }
+  /** The loop's own words to the model. */
+  | { kind: 'feedback'; text: string; rejected?: true }
+  | { kind: 'assistant'; message: AssistantMessage; stop: StopReason; tokens: number }
+  /** For each open call, the ref of its record or why it has none. `limit` is in characters. */
+  | { kind: 'results'; results: ({ ref: string } | { skipped: string })[]; limit: number }
+  | { kind: 'output'; value: Json }
+  | { kind: 'approvals'; ids: string[] };
+
+/**
+ * One step of the transcript, and that step's record. Its name is the hash of its parent's name and
+ * of the step's input, so a repeated attempt arrives at the same node.
+ */
+export interface TranscriptNode {
+  parent?: string;
+  entries: Entry[];
+  report?: TurnReport;
+}
+
+/** Stored as `<scope>/manifest`, for `prune`. */
+export interface Manifest {
+  id: string;
+  /** The scopes whose records this run refers to. */
+  needs: string[];
+}
+
+export function manifestRef(scope: string): string {
+  return `${scope}/manifest`;
+}
