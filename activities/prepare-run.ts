@@ -1,0 +1,154 @@
+import { stat } from 'node:fs/promises';
+import { isAbsolute } from 'node:path';
+import { startingAgent } from '../src/core/agent.ts';
+import { isToolError, SkillchainError } from '../src/core/errors.ts';
+import {
+  type Checkpoint,
+  callRef,
+  type PrepareInput,
+  type RunPlan,
+  type RunRequest,
+  scopeOf,
+} from '../src/core/protocol.ts';
+import { parseInput, researchOptionsSchema, taskSchema, topicSchema } from '../src/core/request.ts';
+import { formatResearchTask } from '../src/core/research-task.ts';
+import { fileSlug } from '../src/core/slug.ts';
+import {
+  type FrozenAgent,
+  type Manifest,
+  manifestRef,
+  type RunSetup,
+} from '../src/core/transcript.ts';
+import { NO_USAGE } from '../src/core/usage.ts';
+import { delegatedTask } from './agents/agent-tools.ts';
+import { freezeAgent } from './agents/freeze-agent.ts';
+import { requirePrice } from './meter.ts';
+import type { Services } from './services.ts';
+import type { Step } from './step.ts';
+import { type Conversation, startConversation } from './transcript/conversation.ts';
+import { NO_FINDINGS } from './transcript/findings.ts';
+import { digest } from './transcript/records.ts';
+import { takeOver } from './transcript/take-over.ts';
+
+const RESEARCH_AGENTS = ['researcher', 'deep_researcher'];
+
+/** Freezes the agent as the transcript's root, and checks that the run can start. */
+export async function prepareRun(step: Step, { request, uid }: PrepareInput): Promise<RunPlan> {
+  const { services } = step;
+  parseInput(researchOptionsSchema, request);
+  const checkpoint = request.resume?.turn?.checkpoint ?? (await start(step, request, uid));
+  const { agent } = await services.transcripts.load(checkpoint.head);
+
+  const model = await services.models.get(request.model ?? agent.model);
+  const { maxTurns, budgetUsd } = agent.limits;
+  if ((request.budgetUsd ?? budgetUsd) !== undefined) requirePrice(model);
+  return { checkpoint, agent: agent.name, model: model.id, limits: { maxTurns, budgetUsd } };
+}
+
+async function start(
+  { services, runId }: Step,
+  request: RunRequest,
+  uid: string,
+): Promise<Checkpoint> {
+  const { parent, from } = request;
+  const scope = parent ? scopeOf(parent.call.head) : services.records.scopeFor(uid);
+  // A child's root is named after its call, so a child that starts again finds its finished steps.
+  const head = `${scope}/${digest(parent ? callRef(parent.call) : 'root')}`;
+  const turn = from?.kind === 'fork' ? from.checkpoint.turn : 0;
+
+  if ((await services.records.find(head)) === undefined) {
+    const manifest: Manifest = { id: runId, needs: from ? [scopeOf(from.checkpoint.head)] : [] };
+    await Promise.all([
+      parent ? undefined : services.records.put(manifestRef(scope), manifest),
+      from ? takeOver(services, head, from, request) : writeRoot(services, head, request),
+    ]);
+  }
+  return { head, turn, usage: NO_USAGE };
+}
+
+async function writeRoot(services: Services, head: string, request: RunRequest): Promise<void> {
+  const name = startingAgent(request);
+  const setup = request.parent
+    ? childSetup(
+        await services.transcripts.load(request.parent.call.head),
+        request.parent.call.index,
+      )
+    : await newSetup(services, request, name);
+  const agent: FrozenAgent = await freezeAgent(services, name, { model: request.model, setup });
+  const state = {
+    setup,
+    agent,
+    findings: NO_FINDINGS,
+    userMessages: [],
+    agentTurns: 0,
+    answer: '',
+    cutOffs: 0,
+  };
+  const base = {
+    kind: 'base' as const,
+    state,
+    messages: [{ role: 'user' as const, text: setup.task }],
+  };
+  await services.transcripts.commit(head, { entries: [base] }, startConversation(base));
+}
+
+async function newSetup(
+  { store }: Services,
+  request: RunRequest,
+  agent: string,
+): Promise<RunSetup> {
+  const isResearch = request.topic !== undefined || RESEARCH_AGENTS.includes(agent);
+  const title =
+    request.topic === undefined
+      ? parseInput(taskSchema, request.task ?? '')
+      : parseInput(topicSchema, request.topic);
+  const sources = request.sources ?? [];
+  await Promise.all(sources.map(requireSource));
+
+  let out: string | undefined;
+  try {
+    out = request.out === undefined ? undefined : store.notes.resolve(request.out);
+  } catch (error) {
+    throw isToolError(error)
+      ? new SkillchainError('usage', `The note cannot be saved there. ${error.message}`)
+      : error;
+  }
+  const notePath = out ?? `${fileSlug(title)}.md`;
+  const setup = {
+    task: title,
+    title,
+    sources,
+    web: sources.length === 0 || request.web === true,
+    notePath,
+    depth: 0,
+  };
+  if (!isResearch) return setup;
+  return {
+    ...setup,
+    task: formatResearchTask({ topic: title, notePath }),
+    research: { noteRequired: true, out },
+    protect: 'replace',
+  };
+}
+
+function childSetup(parent: Conversation, index: number): RunSetup {
+  const { sources, web, protect, depth } = parent.setup;
+  const task = delegatedTask(parent, index);
+  return {
+    task,
+    title: task,
+    sources,
+    web,
+    protect,
+    notePath: `${fileSlug(task)}.md`,
+    depth: depth + 1,
+  };
+}
+
+async function requireSource(path: string): Promise<void> {
+  if (isAbsolute(path) && (await stat(path).catch(() => undefined))) return;
+  throw new SkillchainError(
+    'setup',
+    `The source ${path} does not exist on the worker. Sources are absolute paths, and every worker needs them at the same path.`,
+  );
+}

@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { ToolError } from '../../src/core/errors.ts';
+import { count, head } from '../../src/core/text.ts';
+import { defineTool } from '../../src/core/tool.ts';
+import { callScope } from '../calls/call-scope.ts';
+import { readSource, UNTRUSTED_NOTICE } from '../calls/read-source.ts';
+
+const PAGE_CHARACTERS = 20_000;
+
+export const urlSchema = z.string().trim().min(1).max(8192);
+export const offsetSchema = z
+  .int()
+  .min(0)
+  .default(0)
+  .describe('The nextOffset of the call before, to read on.');
+
+export interface Page {
+  text: string;
+  offset: number;
+  nextOffset?: number;
+  totalLength: number;
+}
+
+export const pageSchema = z.object({
+  offset: z.number(),
+  nextOffset: z.number().optional(),
+  totalLength: z.number(),
+  text: z.string(),
+});
+
+export function pageOf(whole: string, offset: number, length: number): Page {
+  if (offset > 0 && offset >= whole.length) {
+    throw new ToolError(`The text ends at ${whole.length}, before offset ${offset}.`, {
+      hint: 'You have read all of it.',
+    });
+  }
+  const text = head(whole.slice(offset), length);
+  const end = offset + text.length;
+  return {
+    text,
+    offset,
+    nextOffset: end < whole.length ? end : undefined,
+    totalLength: whole.length,
+  };
+}
+
+/** A local file is known by its name; the rest of its URL is noise in a one-line summary. */
+export function shortUrl(url: string): string {
+  if (!url.startsWith('file:')) return url;
+  const name = url.slice(url.lastIndexOf('/') + 1);
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name;
+  }
+}
+
+export const fetchPage = defineTool({
+  name: 'fetch_page',
+  description:
+    'Read the main text of a web page, a PDF or a local search hit, 20,000 characters at a time. Use it on the hits that look useful, before you cite them. Do not use it on URLs that you guess, or for files that you saved (use read_file).',
+  input: z.object({ url: urlSchema, offset: offsetSchema }),
+  output: z.object({
+    notice: z.string(),
+    url: z.string(),
+    title: z.string(),
+    path: z.string().optional(),
+    ...pageSchema.shape,
+  }),
+  timeoutMs: 180_000,
+  summary: ({ url, offset }) => `Read ${shortUrl(url)}${offset > 0 ? ` from ${offset}` : ''}`,
+  // Two pages of one source, asked for at once, make one download.
+  resource: ({ url }) => `source:${url}`,
+  execute: async ({ url, offset }, context) => {
+    const { source, snapshot } = await readSource(context, url);
+    callScope(context).preview = `${source.title} (${count(snapshot.text.length, 'character')})`;
+    return {
+      notice: UNTRUSTED_NOTICE,
+      url: source.url,
+      title: source.title,
+      path: source.label,
+      ...pageOf(snapshot.text, offset, PAGE_CHARACTERS),
+    };
+  },
+});
