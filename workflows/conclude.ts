@@ -1,0 +1,56 @@
+import { defineSearchAttributeKey } from '@temporalio/common';
+import {
+  ActivityFailure,
+  ApplicationFailure,
+  isCancellation,
+  upsertMemo,
+  upsertSearchAttributes,
+  workflowInfo,
+} from '@temporalio/workflow';
+import { type ChildEnd, RUN_FAILURE, type RunMemo } from '../src/core/protocol.ts';
+import type { Outcome, RunResult } from '../src/core/run.ts';
+import { SEARCH_ATTRIBUTES } from '../src/core/search-attributes.ts';
+import { describe, type Run } from './run-state.ts';
+
+/** A child run also says where its transcript ends, for its parent to read. */
+export type WorkflowResult = RunResult & { status: Outcome; head?: string };
+
+export const agentAttribute = defineSearchAttributeKey(SEARCH_ATTRIBUTES.agent, 'KEYWORD');
+const outcomeAttribute = defineSearchAttributeKey(SEARCH_ATTRIBUTES.outcome, 'KEYWORD');
+
+/** Setting an attribute that the server lacks would stall the run, so the client tries it first. */
+export function hasSearchAttributes(): boolean {
+  return workflowInfo().typedSearchAttributes.get(agentAttribute) !== undefined;
+}
+
+/** Publishes the outcome of `chain`, however it ends. */
+export async function conclude(
+  run: Run,
+  chain: () => Promise<WorkflowResult>,
+): Promise<WorkflowResult> {
+  try {
+    const result = await chain();
+    run.progress.usage = result.usage;
+    publish(run, result.status);
+    return result;
+  } catch (error) {
+    if (isCancellation(error)) publish(run, 'cancelled');
+    if (isCancellation(error) || !(error instanceof ActivityFailure)) throw error;
+
+    publish(run, 'failed');
+    const { usage, checkpoint } = run.progress;
+    const reason = error.cause?.message ?? error.message;
+    const end: ChildEnd = { status: 'failed', reason, usage, head: checkpoint.head || undefined };
+    const failure = ApplicationFailure.nonRetryable(reason, RUN_FAILURE, end);
+    failure.stack = '';
+    throw failure;
+  }
+}
+
+function publish(run: Run, status: Outcome): void {
+  const { agent, model, checkpoint, usage } = run.progress;
+  const memo: RunMemo = { status, agent, model, turns: checkpoint.turn, usage, approvals: [] };
+  describe(run, `Ended: ${status}`);
+  upsertMemo({ ...memo });
+  if (hasSearchAttributes()) upsertSearchAttributes([{ key: outcomeAttribute, value: status }]);
+}

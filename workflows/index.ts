@@ -1,0 +1,1 @@
+export { researchChain } from './research-chain.ts';

@@ -1,0 +1,36 @@
+import { limitReached } from '../src/core/limits.ts';
+import type { RunRequest } from '../src/core/protocol.ts';
+import { conclude, type WorkflowResult } from './conclude.ts';
+import { continueIfLong } from './continue-if-long.ts';
+import { runCalls } from './run-calls.ts';
+import { openRun, type Run } from './run-state.ts';
+import { askModel, finish, prepare } from './steps.ts';
+
+/**
+ * Runs one agent to a named outcome. Runs in flight replay this code, so a change to the commands
+ * that it issues must go behind `patched()`.
+ */
+export async function researchChain(request: RunRequest): Promise<WorkflowResult> {
+  const run = openRun(request);
+  return await conclude(run, () => chain(run));
+}
+
+async function chain(run: Run): Promise<WorkflowResult> {
+  if (!run.request.carry) await prepare(run);
+
+  for (;;) {
+    const { limits, checkpoint, usage, inbox } = run.progress;
+    const limit = run.repeat ? undefined : limitReached(limits, checkpoint.turn, usage.costUsd);
+    if (limit) return await finish(run, limit);
+
+    const next = await askModel(run);
+    if (next.kind === 'calls') await runCalls(run, next.calls);
+
+    if (next.kind === 'end' && (inbox.length === 0 || next.ending.limit)) {
+      const result = await finish(run, next.ending);
+      // A steering message that came during the last step still gets its turn.
+      if (inbox.length === 0 || next.ending.limit) return result;
+    }
+    await continueIfLong(run);
+  }
+}

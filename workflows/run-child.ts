@@ -1,0 +1,69 @@
+import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
+import {
+  ApplicationFailure,
+  CancellationScope,
+  ChildWorkflowFailure,
+  executeChild,
+  isCancellation,
+  sleep,
+  workflowInfo,
+} from '@temporalio/workflow';
+import {
+  type BudgetPool,
+  type CallAddress,
+  type ChildEnd,
+  type PlannedCall,
+  type RunMemo,
+  type RunRequest,
+  WORKFLOW_TASK_TIMEOUT_MS,
+  WORKFLOW_TYPE,
+} from '../src/core/protocol.ts';
+import { inertLine } from '../src/core/temporal-text.ts';
+import { NO_USAGE } from '../src/core/usage.ts';
+import { agentAttribute, hasSearchAttributes } from './conclude.ts';
+import type { Run } from './run-state.ts';
+
+/** Runs an agent as a tool. Its failure is a result; only the parent's cancellation is thrown. */
+export async function runChild(
+  run: Run,
+  call: PlannedCall,
+  address: CallAddress,
+  pool: BudgetPool | undefined,
+): Promise<ChildEnd> {
+  const agent = call.delegate ?? '';
+  const request: RunRequest = {
+    task: call.summary,
+    agent,
+    model: run.request.model,
+    parent: { call: address, pool },
+  };
+  for (;;) {
+    try {
+      const { status, reason, usage, head } = await executeChild<
+        (request: RunRequest) => Promise<ChildEnd>
+      >(WORKFLOW_TYPE, {
+        args: [request],
+        workflowId: `${workflowInfo().workflowId}.${address.turn}.${address.index + 1}`,
+        workflowTaskTimeout: WORKFLOW_TASK_TIMEOUT_MS,
+        staticSummary: inertLine(call.summary),
+        memo: { title: call.summary, agent } satisfies RunMemo,
+        typedSearchAttributes: hasSearchAttributes() ? [{ key: agentAttribute, value: agent }] : [],
+      });
+      return { status, reason, usage, head };
+    } catch (error) {
+      if (CancellationScope.current().consideredCancelled) throw error;
+      if (error instanceof ChildWorkflowFailure) return failedEnd(error);
+      if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+      // After a resume or a reset, the earlier execution of this child is still closing.
+      await sleep(2000);
+    }
+  }
+}
+
+function failedEnd(error: ChildWorkflowFailure): ChildEnd {
+  const { cause } = error;
+  const detail = cause instanceof ApplicationFailure ? cause.details?.[0] : undefined;
+  if (detail) return detail as ChildEnd;
+  const status = isCancellation(error) ? 'cancelled' : 'failed';
+  return { status, reason: cause?.message ?? error.message, usage: NO_USAGE };
+}

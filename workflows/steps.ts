@@ -1,0 +1,57 @@
+import { workflowInfo } from '@temporalio/workflow';
+import type { Ending } from '../src/core/limits.ts';
+import { EXTRACTIVE_MODEL } from '../src/core/model.ts';
+import { ACTIVITY, type NextStep } from '../src/core/protocol.ts';
+import { activities } from './activity-options.ts';
+import type { WorkflowResult } from './conclude.ts';
+import { applyLimits, describe, type Run } from './run-state.ts';
+
+export async function prepare(run: Run): Promise<void> {
+  const plan = await activities(`Set up ${run.progress.agent}`)[ACTIVITY.prepare]({
+    request: run.request,
+    uid: workflowInfo().firstExecutionRunId,
+  });
+  Object.assign(run.progress, plan, { usage: plan.checkpoint.usage });
+  applyLimits(run);
+}
+
+export async function askModel(run: Run): Promise<NextStep> {
+  const { progress, request } = run;
+  const messages = run.repeat ?? takeMessages(progress.inbox);
+  run.repeat = undefined;
+
+  const model = request.model ?? progress.model;
+  const label = model === EXTRACTIVE_MODEL ? 'extractive, no language model' : model;
+  describe(run, 'Asking the model');
+  const report = await activities(`Turn ${progress.checkpoint.turn + 1}: ${label}`)[ACTIVITY.turn]({
+    checkpoint: progress.checkpoint,
+    messages: messages.length > 0 ? messages : undefined,
+    limits: progress.limits,
+    model: request.model,
+    pool: request.parent?.pool,
+  });
+
+  progress.checkpoint = report.checkpoint;
+  progress.usage = report.checkpoint.usage;
+  progress.agent = report.agent;
+  progress.model = report.model;
+  progress.sources = report.sources;
+  return report.next;
+}
+
+export async function finish(run: Run, ending: Ending): Promise<WorkflowResult> {
+  const { checkpoint, model } = run.progress;
+  describe(run, 'Finishing');
+  const summary = ending.reason ?? 'Save the result';
+  return await activities(summary)[ACTIVITY.finish]({ checkpoint, ending, model });
+}
+
+/** A few at a time, so that one input stays below Temporal's payload limit. */
+function takeMessages(inbox: string[]): string[] {
+  let length = 0;
+  const over = inbox.findIndex((message) => {
+    length += message.length;
+    return length > 300_000;
+  });
+  return inbox.splice(0, over === -1 ? inbox.length : Math.max(over, 1));
+}
