@@ -1,0 +1,198 @@
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import type { AgentName, AgentOutput, Config } from '../core/config.ts';
+import type { Env } from '../core/env.ts';
+import type { Json } from '../core/json.ts';
+import type { RunRequest } from '../core/protocol.ts';
+import {
+  agentNameSchema,
+  messageSchema,
+  overridesSchema,
+  parseInput,
+  reasonSchema,
+  researchOptionsSchema,
+  runIdSchema,
+  runOptionsSchema,
+  taskSchema,
+  topicSchema,
+} from '../core/request.ts';
+import type { ResearchOptions, RunOptions, RunOverrides, RunResult } from '../core/run.ts';
+import type { RunDetails, RunEvent } from '../core/steps.ts';
+import { type ForkRequest, followUp, forkRun, resumeRun } from './continue-run.ts';
+import { cancelRun, decideCall, steerRun } from './control-run.ts';
+import { findEndpoint } from './endpoint.ts';
+import { DEFAULT_TASK_QUEUE, readEnvironment } from './environment.ts';
+import { type Link, openLink } from './link.ts';
+import { listOptionsSchema, listRuns, type RunPage } from './list-runs.ts';
+import type { TextSource } from './live-text.ts';
+import { awaitResult, getRun } from './read-run.ts';
+import { newRunId, type StartedRun, startWorkflow } from './start-run.ts';
+import { watchRun } from './watch-run.ts';
+
+export interface ClientOptions {
+  /** Default: `TEMPORAL_ADDRESS` or a Temporal profile, else the embedded server of `cwd`. */
+  address?: string;
+  namespace?: string;
+  /** Default: `SKILLCHAIN_TASK_QUEUE`, else `skillchain`. */
+  taskQueue?: string;
+  /** Where `.env`, `.skillchain/` and relative `sources` are. Default: the working folder. */
+  cwd?: string;
+  /** Default: `process.env`. */
+  env?: Env;
+}
+
+export interface StartResearchOptions extends ResearchOptions {
+  /** Starting twice with one id attaches to the first run. */
+  id?: string;
+}
+
+export interface StartRunOptions<Name extends string = string> extends RunOptions {
+  id?: string;
+  /** Default: `assistant`, or the agent that the continued run ended with. */
+  agent?: Name;
+  /** A run that has ended, whose conversation this one follows up. */
+  continue?: string;
+}
+
+interface Waiting {
+  /** Stops the wait, not the run. */
+  signal?: AbortSignal;
+}
+
+/** A run that fails is a result with that status. Methods throw `SkillchainError` for the rest. */
+export interface SkillchainClient<C = Config> {
+  research(topic: string, options?: StartResearchOptions & Waiting): Promise<RunResult>;
+  run<Name extends AgentName<C> = 'assistant'>(
+    task: string,
+    options?: StartRunOptions<Name> & Waiting,
+  ): Promise<RunResult<AgentOutput<C, Name>>>;
+  startResearch(topic: string, options?: StartResearchOptions): Promise<StartedRun>;
+  startRun(task: string, options?: StartRunOptions<AgentName<C>>): Promise<StartedRun>;
+
+  /** Waits for the end, through restarts of the server. */
+  result<Output = Json>(id: string, options?: Waiting): Promise<RunResult<Output>>;
+  get(id: string): Promise<RunDetails>;
+  /** Every event from the run's start to its end. */
+  watch(id: string, options?: Waiting): AsyncIterable<RunEvent>;
+  list(options?: { limit?: number; cursor?: string }): Promise<RunPage>;
+
+  /** False if the run had already ended. */
+  cancel(id: string): Promise<boolean>;
+  resume(id: string, overrides?: RunOverrides): Promise<StartedRun>;
+  fork(id: string, options: ForkRequest): Promise<StartedRun>;
+  approve(id: string, callId: string): Promise<void>;
+  deny(id: string, callId: string, reason?: string): Promise<void>;
+  steer(id: string, message: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+const withId = { id: runIdSchema.optional() };
+const researchSchema = researchOptionsSchema.extend(withId);
+const runSchema = runOptionsSchema.extend({
+  ...withId,
+  agent: agentNameSchema.optional(),
+  continue: z.string().min(1).optional(),
+});
+const TURN = 'The turn must be a whole number, 0 or more.';
+const forkSchema = overridesSchema.extend({
+  ...withId,
+  turn: z.int(TURN).min(0, TURN),
+  message: messageSchema.optional(),
+});
+const knownId = z.string().min(1, 'The run id is empty.').max(1000, 'The run id is too long.');
+const callIdSchema = z
+  .string()
+  .min(1, 'The call id is empty.')
+  .max(200, 'The call id is too long.');
+
+/** Connects when first used. `createClient<typeof config>()` types agents' names and outputs. */
+export function createClient<C = Config>(options: ClientOptions = {}): SkillchainClient<C> {
+  const cwd = resolve(options.cwd ?? '.');
+  return clientOver<C>(cwd, async () => {
+    const env = { ...readEnvironment(cwd, options.env ?? process.env) };
+    if (options.address) env.TEMPORAL_ADDRESS = options.address;
+    if (options.namespace) env.TEMPORAL_NAMESPACE = options.namespace;
+    return await openLink(
+      await findEndpoint(cwd, env),
+      options.taskQueue ?? env.SKILLCHAIN_TASK_QUEUE ?? DEFAULT_TASK_QUEUE,
+    );
+  });
+}
+
+/** With a `store`, `watch` also gives the model's text as it is written. */
+export function clientOver<C = Config>(
+  cwd: string,
+  connect: () => Promise<Link>,
+  store?: TextSource,
+): SkillchainClient<C> {
+  let opening: Promise<Link> | undefined;
+  function link(): Promise<Link> {
+    opening ??= connect().catch((error: unknown) => {
+      opening = undefined;
+      throw error;
+    });
+    return opening;
+  }
+  const checked = (id: string): string => parseInput(knownId, id);
+  const located = <Given extends RunOptions>(given: Given): Given =>
+    defined({ ...given, sources: given.sources?.map((source) => resolve(cwd, source)) });
+
+  const client: SkillchainClient<C> = {
+    async startResearch(given, options = {}) {
+      const topic = parseInput(topicSchema, given);
+      const { id = newRunId(topic), ...rest } = parseInput(researchSchema, options);
+      return await startWorkflow(await link(), id, { topic, ...located(rest) });
+    },
+    async startRun(given, options = {}) {
+      const task = parseInput(taskSchema, given);
+      const { id = newRunId(task), continue: earlier, ...rest } = parseInput(runSchema, options);
+      const request: RunRequest = { task, ...located(rest) };
+      return earlier
+        ? followUp(await link(), earlier, id, request)
+        : startWorkflow(await link(), id, request);
+    },
+    research: async (topic, options) =>
+      client.result((await client.startResearch(topic, options)).id, options),
+    run: async (task, options) => client.result((await client.startRun(task, options)).id, options),
+
+    result: async <Output>(id: string, options?: Waiting) =>
+      (await awaitResult(await link(), checked(id), options?.signal)) as RunResult<Output>,
+    get: async (id) => getRun(await link(), checked(id)),
+    async *watch(id, options) {
+      yield* watchRun(await link(), checked(id), { signal: options?.signal, store });
+    },
+    list: async (options = {}) => listRuns(await link(), parseInput(listOptionsSchema, options)),
+
+    cancel: async (id) => cancelRun(await link(), checked(id)),
+    resume: async (id, overrides = {}) =>
+      resumeRun(await link(), checked(id), defined(parseInput(overridesSchema, overrides))),
+    fork: async (id, options) =>
+      forkRun(await link(), checked(id), defined(parseInput(forkSchema, options))),
+    approve: async (id, callId) =>
+      decideCall(await link(), checked(id), {
+        callId: parseInput(callIdSchema, callId),
+        approved: true,
+      }),
+    deny: async (id, callId, reason) =>
+      decideCall(await link(), checked(id), {
+        callId: parseInput(callIdSchema, callId),
+        approved: false,
+        reason: parseInput(reasonSchema.optional(), reason || undefined),
+      }),
+    steer: async (id, message) =>
+      steerRun(await link(), checked(id), parseInput(messageSchema, message)),
+    async close() {
+      const open = await opening?.catch(() => undefined);
+      opening = undefined;
+      await open?.temporal.connection.close();
+    },
+  };
+  return client;
+}
+
+/** Without its undefined fields, which would otherwise erase a setting when spread over it. */
+function defined<Value extends object>(value: Value): Value {
+  return Object.fromEntries(
+    Object.entries(value).filter(([, field]) => field !== undefined),
+  ) as Value;
+}

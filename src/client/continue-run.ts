@@ -1,0 +1,164 @@
+import { SkillchainError } from '../core/errors.ts';
+import { MESSAGE, type RunRequest } from '../core/protocol.ts';
+import type { RunOverrides, RunResult } from '../core/run.ts';
+import { count } from '../core/text.ts';
+import { formatCost } from '../core/usage.ts';
+import { runUrl } from './endpoint.ts';
+import type { Link } from './link.ts';
+import { readTimeline, titleOf } from './read-run.ts';
+import { newRunId, type StartedRun, startWorkflow } from './start-run.ts';
+import type { Timeline } from './timeline.ts';
+
+const RESUMABLE = ['failed', 'cancelled', 'partial'];
+
+/** Goes on under the same id. A run that is still open takes the overrides from its next turn. */
+export async function resumeRun(
+  link: Link,
+  id: string,
+  overrides: RunOverrides,
+): Promise<StartedRun> {
+  const { timeline, newest } = await readTimeline(link, id);
+  const result = timeline.result();
+  if (result.status === 'running' && Object.keys(overrides).length > 0) {
+    await link.call(
+      (temporal) => temporal.workflow.getHandle(id).signal(MESSAGE.adjust, overrides),
+      { id },
+    );
+  }
+  if (result.status === 'running') return { id, attached: true, url: runUrl(link.endpoint, id) };
+
+  refuseChild(timeline, 'Resume');
+  if (!RESUMABLE.includes(result.status)) {
+    throw new SkillchainError(
+      'conflict',
+      `Run ${id} ended as ${result.status}, so there is nothing to resume. Follow it up with \`run --continue\`, or branch from it with \`fork\`.`,
+    );
+  }
+  const request: RunRequest = {
+    ...timeline.request,
+    ...overrides,
+    ...limitsFor(timeline, result, overrides),
+    carry: undefined,
+    resume: { runId: newest.runId, turn: firstTurn(timeline, result), inbox: timeline.inbox },
+  };
+  return await startWorkflow(link, id, request, {
+    agent: timeline.agent,
+    startedAt: timeline.startedAt,
+  });
+}
+
+function firstTurn(
+  { lastTurn }: Timeline,
+  result: RunResult,
+): NonNullable<RunRequest['resume']>['turn'] {
+  if (!lastTurn) return undefined;
+  const { input, report } = lastTurn;
+  // The model had ended, and fell short. Its recorded turn would only end the same way.
+  if (result.status === 'partial' && report?.next.kind === 'end' && !report.next.ending.limit) {
+    const message = `The run ended short: ${result.reason} Mend that if you can, and finish the task.`;
+    return { checkpoint: report.checkpoint, messages: [message] };
+  }
+  return { checkpoint: input.checkpoint, messages: input.messages ?? [] };
+}
+
+/** A turn limit that was used up is granted again. More money is spent only when asked for. */
+function limitsFor(
+  { lastTurn, request }: Timeline,
+  { turns, usage, status }: RunResult,
+  given: RunOverrides,
+): RunOverrides {
+  const before = { ...lastTurn?.input.limits, ...request };
+  const budgetUsd = given.budgetUsd ?? before.budgetUsd;
+  if (status === 'partial' && budgetUsd !== undefined && usage.costUsd >= budgetUsd) {
+    throw new SkillchainError(
+      'usage',
+      `The run has spent ${formatCost(usage.costUsd)} of its budget of ${formatCost(budgetUsd)}. Give a larger --budget: it is for the whole run.`,
+    );
+  }
+  if (given.maxTurns !== undefined && given.maxTurns <= turns) {
+    throw new SkillchainError(
+      'usage',
+      `The run has taken ${count(turns, 'turn')}. Give a larger --max-turns: it is for the whole run.`,
+    );
+  }
+  const spent =
+    given.maxTurns === undefined && before.maxTurns !== undefined && turns >= before.maxTurns;
+  return spent ? { maxTurns: Math.min(turns * 2, 1_000_000) } : {};
+}
+
+export interface ForkRequest extends RunOverrides {
+  /** The fork keeps this many turns, with the results of their calls. */
+  turn: number;
+  message?: string;
+  id?: string;
+}
+
+export async function forkRun(
+  link: Link,
+  id: string,
+  { turn, message, id: forkId, ...overrides }: ForkRequest,
+): Promise<StartedRun> {
+  const { timeline } = await readTimeline(link, id);
+  refuseChild(timeline, 'Fork');
+  const checkpoint = timeline.checkpoints.get(turn);
+  if (!checkpoint) {
+    const turns = [...timeline.checkpoints.keys()];
+    const range =
+      turns.length > 0 ? `Choose one from ${turns[0]} to ${turns.at(-1)}.` : 'It has not started.';
+    throw new SkillchainError('usage', `Run ${id} has no finished turn ${turn}. ${range}`);
+  }
+  const { topic, task, deep, model, maxTurns, budgetUsd } = timeline.request;
+  const limit = maxTurns ?? timeline.lastTurn?.input.limits.maxTurns ?? 0;
+  const request: RunRequest = {
+    topic,
+    task,
+    deep,
+    model,
+    budgetUsd,
+    // The kept turns count against the limit, so the fork gets the whole allowance beyond them.
+    maxTurns: limit > 0 ? Math.min(limit + turn, 1_000_000) : undefined,
+    ...overrides,
+    from: { kind: 'fork', id, checkpoint, message },
+  };
+  return await startWorkflow(link, forkId ?? newRunId(titleOf(request)), request, {
+    agent: timeline.agent,
+  });
+}
+
+/** A new run that adds `request.task` to the conversation of one that has ended. */
+export async function followUp(
+  link: Link,
+  id: string,
+  newId: string,
+  request: RunRequest,
+): Promise<StartedRun> {
+  const { timeline } = await readTimeline(link, id);
+  const checkpoint = timeline.latestCheckpoint();
+  if (!timeline.end) {
+    throw new SkillchainError(
+      'conflict',
+      `Run ${id} has not ended. Wait for it, or add a message with \`skillchain steer\`.`,
+    );
+  }
+  if (!checkpoint)
+    throw new SkillchainError(
+      'conflict',
+      `Run ${id} has no conversation to follow up. Start a new run.`,
+    );
+  const from = { kind: 'follow-up' as const, id, checkpoint, message: request.task };
+  return await startWorkflow(
+    link,
+    newId,
+    { model: timeline.request.model, ...request, from },
+    { agent: request.agent ?? timeline.agent },
+  );
+}
+
+function refuseChild({ id, request }: Timeline, verb: string): void {
+  if (!request.parent) return;
+  const parent = id.replace(/\.\d+\.\d+$/, '');
+  throw new SkillchainError(
+    'conflict',
+    `${id} is a branch of the run ${parent}. ${verb} that one.`,
+  );
+}

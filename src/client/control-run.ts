@@ -1,0 +1,71 @@
+import {
+  WorkflowUpdateFailedError,
+  WorkflowUpdateRPCTimeoutOrCancelledError,
+} from '@temporalio/client';
+import { messageOf, SkillchainError } from '../core/errors.ts';
+import { type Decision, MESSAGE } from '../core/protocol.ts';
+import { describeRun } from './history.ts';
+import type { Link } from './link.ts';
+
+/** Covers the hand-over from a dead worker. */
+const UPDATE_TIMEOUT_MS = 20_000;
+
+/** False if the run had already ended. */
+export async function cancelRun(link: Link, id: string): Promise<boolean> {
+  return await whileRunning(link, id, () =>
+    link.call((temporal) => temporal.workflow.getHandle(id).cancel(), { id }),
+  );
+}
+
+export async function steerRun(link: Link, id: string, message: string): Promise<void> {
+  const send = (): Promise<void> =>
+    link.call((temporal) => temporal.workflow.getHandle(id).signal(MESSAGE.steer, message), { id });
+  if (await whileRunning(link, id, send)) return;
+  throw new SkillchainError(
+    'conflict',
+    `Run ${id} has ended. Follow it up with \`skillchain run --continue ${id}\`.`,
+  );
+}
+
+export async function decideCall(link: Link, id: string, decision: Decision): Promise<void> {
+  const update = (): Promise<unknown> =>
+    link.call(
+      (temporal) =>
+        temporal.workflow
+          .getHandle(id)
+          .executeUpdate(MESSAGE.decide, { args: [decision] })
+          .catch(explainUpdate),
+      { id, timeoutMs: UPDATE_TIMEOUT_MS },
+    );
+  if (await whileRunning(link, id, update)) return;
+  throw new SkillchainError(
+    'conflict',
+    `Run ${id} has ended, so no call of it is waiting for approval.`,
+  );
+}
+
+function explainUpdate(error: unknown): never {
+  if (error instanceof WorkflowUpdateFailedError)
+    throw new SkillchainError('conflict', messageOf(error.cause));
+  if (!(error instanceof WorkflowUpdateRPCTimeoutOrCancelledError)) throw error;
+  throw new SkillchainError(
+    'unavailable',
+    'No worker took the decision in time. Start one with `skillchain worker`, and see with `skillchain show` whether the call still waits.',
+  );
+}
+
+/** Temporal answers "not found" for a run that has ended, so that case is told apart here. */
+async function whileRunning(
+  link: Link,
+  id: string,
+  work: () => Promise<unknown>,
+): Promise<boolean> {
+  if ((await describeRun(link, id)).status.name !== 'RUNNING') return false;
+  try {
+    await work();
+    return true;
+  } catch (error) {
+    if (error instanceof SkillchainError && error.code === 'not_found') return false;
+    throw error;
+  }
+}

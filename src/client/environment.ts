@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseEnv } from 'node:util';
+import type { Env } from '../core/env.ts';
+import { codeOf, messageOf, SkillchainError } from '../core/errors.ts';
+
+export const DEFAULT_TASK_QUEUE = 'skillchain';
+
+export function dataFolder(cwd: string): string {
+  return join(cwd, '.skillchain');
+}
+
+/** `env` over the folder's `.env` file. An empty value counts as not set. */
+export function readEnvironment(cwd: string, env: Env): Env {
+  const merged = { ...parseEnv(readEnvFile(join(cwd, '.env'))), ...env };
+  return Object.fromEntries(Object.entries(merged).filter(([, value]) => value));
+}
+
+function readEnvFile(path: string): string {
+  try {
+    const bytes = readFileSync(path);
+    // PowerShell writes UTF-16, and Notepad a byte-order mark, which the decoder drops.
+    const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+    return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+  } catch (error) {
+    // A folder of that name is usually a Python environment.
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EISDIR') return '';
+    throw new SkillchainError(
+      'setup',
+      `Cannot read ${path} (${messageOf(error)}). Check its permissions.`,
+    );
+  }
+}

@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { SkillchainError } from '../core/errors.ts';
+import { type RunMemo, type RunRequest, type TurnReport, WORKFLOW_TYPE } from '../core/protocol.ts';
+import type { RunStatus } from '../core/run.ts';
+import type { RunSummary } from '../core/steps.ts';
+import { NO_USAGE } from '../core/usage.ts';
+import { describeRun, type Execution, first } from './history.ts';
+import type { Link } from './link.ts';
+
+export interface RunPage {
+  /** Open runs first, then the most recently ended. */
+  runs: RunSummary[];
+  /** Pass it as `cursor` for the next page. */
+  nextCursor?: string;
+}
+
+const LIMIT = 'The limit must be a whole number from 1 to 1,000.';
+export const listOptionsSchema = z.object({
+  limit: z.int(LIMIT).min(1, LIMIT).max(1000, LIMIT).default(20),
+  cursor: z.string().max(4096).optional(),
+});
+
+const STATUS: Record<string, RunStatus> = {
+  RUNNING: 'running',
+  COMPLETED: 'completed',
+  CANCELLED: 'cancelled',
+  TERMINATED: 'cancelled',
+};
+
+/** Enough to reach back to a finished turn, unless the turn has very many calls. */
+const RECENT_EVENTS = 200;
+const PARALLEL_LOOKUPS = 20;
+
+/** The runs of the task queue, each once, without the branches of other runs. */
+export async function listRuns(
+  link: Link,
+  { limit, cursor }: z.output<typeof listOptionsSchema>,
+): Promise<RunPage> {
+  const query = `WorkflowType = '${WORKFLOW_TYPE}' AND TaskQueue = ${JSON.stringify(link.taskQueue)} AND ExecutionStatus != 'ContinuedAsNew' AND ParentWorkflowId IS NULL`;
+  const runs: RunSummary[] = [];
+  let token: Uint8Array | undefined = cursor ? Buffer.from(cursor, 'base64url') : undefined;
+  do {
+    const request = {
+      namespace: link.endpoint.namespace,
+      query,
+      nextPageToken: token,
+      pageSize: Math.min(limit - runs.length, PARALLEL_LOOKUPS),
+    };
+    const page = await link
+      .call((temporal) => temporal.workflowService.listWorkflowExecutions(request))
+      .catch((error: unknown) => {
+        if (!cursor || error instanceof SkillchainError) throw error;
+        throw new SkillchainError(
+          'usage',
+          'The cursor is not valid. Use the nextCursor of the page before.',
+        );
+      });
+    const found = await Promise.all(
+      page.executions.map(({ execution, closeTime }) =>
+        summarize(
+          link,
+          { id: execution?.workflowId ?? '', runId: execution?.runId ?? '' },
+          !closeTime,
+        ),
+      ),
+    );
+    for (const run of found) if (run && !runs.some(({ id }) => id === run.id)) runs.push(run);
+    token = page.nextPageToken.length > 0 ? page.nextPageToken : undefined;
+  } while (token && runs.length < limit);
+  return { runs, nextCursor: token && Buffer.from(token).toString('base64url') };
+}
+
+/** Undefined for an execution that a resume or a reset has replaced, or that is being deleted. */
+async function summarize(
+  link: Link,
+  { id, runId }: Execution,
+  listedAsOpen: boolean,
+): Promise<RunSummary | undefined> {
+  const newest = await describeRun(link, id).catch((error: unknown) => {
+    if (error instanceof SkillchainError && error.code === 'not_found') return undefined;
+    throw error;
+  });
+  // The index lags behind a continue-as-new, and an open run must not vanish meanwhile.
+  if (!newest || (newest.runId !== runId && !listedAsOpen)) return undefined;
+
+  const memo: RunMemo = newest.memo ?? {};
+  const running = newest.status.name === 'RUNNING';
+  const progress = memo.status ? memo : await recentProgress(link, { id, runId: newest.runId });
+  return {
+    id,
+    status: (running ? undefined : memo.status) ?? STATUS[newest.status.name] ?? 'failed',
+    title: memo.title ?? '',
+    agent: progress.agent ?? memo.agent ?? '',
+    model: progress.model ?? '',
+    turns: progress.turns ?? 0,
+    usage: progress.usage ?? NO_USAGE,
+    startedAt: memo.startedAt ?? newest.startTime.toISOString(),
+    finishedAt: newest.closeTime?.toISOString(),
+    approvals: running ? (memo.approvals ?? []) : [],
+  };
+}
+
+/** The memo is written at a run's end, since a write on every turn would add to its history. */
+async function recentProgress(link: Link, { id, runId }: Execution): Promise<RunMemo> {
+  const { history } = await link.call(
+    (temporal) =>
+      temporal.workflowService.getWorkflowExecutionHistoryReverse({
+        namespace: link.endpoint.namespace,
+        execution: { workflowId: id, runId },
+        maximumPageSize: RECENT_EVENTS,
+      }),
+    { id },
+  );
+  for (const event of history?.events ?? []) {
+    const report =
+      first<Partial<TurnReport>>(event.activityTaskCompletedEventAttributes?.result) ??
+      first<RunRequest>(event.workflowExecutionStartedEventAttributes?.input)?.carry;
+    const { checkpoint, agent, model } = report ?? {};
+    if (checkpoint) return { agent, model, turns: checkpoint.turn, usage: checkpoint.usage };
+  }
+  return {};
+}

@@ -1,0 +1,20 @@
+import { isoTime } from './history.ts';
+import type { Link } from './link.ts';
+
+const WORKFLOW_TASKS = 1;
+/** A live worker polls again every minute. The server remembers a dead one for five. */
+const STALE_MS = 75_000;
+
+/** The identities of the workers that have polled the task queue lately. */
+export async function pollers(link: Link): Promise<string[]> {
+  const described = await link.call((temporal) =>
+    temporal.workflowService.describeTaskQueue({
+      namespace: link.endpoint.namespace,
+      taskQueue: { name: link.taskQueue },
+      taskQueueType: WORKFLOW_TASKS,
+    }),
+  );
+  return described.pollers
+    .filter(({ lastAccessTime }) => Date.now() - Date.parse(isoTime(lastAccessTime)) < STALE_MS)
+    .map(({ identity }) => identity ?? '');
+}

@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { RunRequest } from '../core/protocol.ts';
+import type { RunResult } from '../core/run.ts';
+import type { RunDetails } from '../core/steps.ts';
+import { oneLine } from '../core/text.ts';
+import { runUrl } from './endpoint.ts';
+import {
+  describeRun,
+  type Execution,
+  executionsOf,
+  fetchHistory,
+  first,
+  historyPage,
+  isoTime,
+} from './history.ts';
+import { isUnavailable, type Link } from './link.ts';
+import { failureReason, publicResult, Timeline } from './timeline.ts';
+
+const RECONNECT_MS = 500;
+
+export function titleOf({ topic, task, from }: RunRequest): string {
+  return oneLine(topic ?? task ?? from?.message ?? '', 300);
+}
+
+/** The run as it stands, and its newest execution. */
+export async function readTimeline(
+  link: Link,
+  id: string,
+): Promise<{ timeline: Timeline; newest: Execution }> {
+  const timeline = new Timeline(id);
+  const executions = await executionsOf(link, id);
+  for (const execution of executions) {
+    for (const event of (await fetchHistory(link, execution)).events ?? []) timeline.apply(event);
+  }
+  if (timeline.end) timeline.close();
+  else await showRetries(link, timeline);
+  return { timeline, newest: executions.at(-1) ?? { id, runId: '' } };
+}
+
+/** History learns of an activity's retries only when it ends, so they are read from the server. */
+export async function showRetries(
+  link: Link,
+  timeline: Timeline,
+  signal?: AbortSignal,
+): Promise<void> {
+  const { raw } = await describeRun(link, timeline.id, signal);
+  for (const {
+    activityId,
+    attempt,
+    lastFailure,
+    nextAttemptScheduleTime,
+  } of raw.pendingActivities ?? []) {
+    const key = lastFailure && timeline.stepOfActivity(activityId ?? '');
+    const known = timeline.steps.unfinished().find((step) => step.key === key);
+    if (!known || (known.attempt === attempt && known.retry)) continue;
+    const at = nextAttemptScheduleTime ? isoTime(nextAttemptScheduleTime) : undefined;
+    const retry = { reason: failureReason(lastFailure), at };
+    timeline.steps.update(known.key, { status: 'retrying', attempt: attempt ?? 1, retry });
+  }
+}
+
+export async function getRun(link: Link, id: string): Promise<RunDetails> {
+  const { timeline } = await readTimeline(link, id);
+  const waiting = timeline.steps.unfinished().filter((step) => step.status === 'waiting');
+  return {
+    ...timeline.result(),
+    title: titleOf(timeline.request),
+    agent: timeline.agent,
+    startedAt: timeline.startedAt,
+    finishedAt: timeline.end?.at,
+    approvals: waiting.flatMap((step) => step.callId ?? []),
+    url: runUrl(link.endpoint, id),
+    steps: timeline.steps.all(),
+  };
+}
+
+/** Tries again for as long as the server is away: a run outlives its server's restarts. */
+export async function patiently<Result>(
+  work: () => Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  for (;;) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isUnavailable(error)) throw error;
+      await sleep(RECONNECT_MS, undefined, { signal });
+    }
+  }
+}
+
+export async function awaitResult(
+  link: Link,
+  id: string,
+  signal?: AbortSignal,
+): Promise<RunResult> {
+  for (;;) {
+    const { events } = await patiently(
+      () => historyPage(link, { id }, { wait: true, closeOnly: true, signal }),
+      signal,
+    );
+    const [closing] = events;
+    if (!closing || closing.workflowExecutionContinuedAsNewEventAttributes) continue;
+    const completed = first<RunResult>(closing.workflowExecutionCompletedEventAttributes?.result);
+    if (completed?.usage) return publicResult(completed);
+    // A failed or cancelled workflow returns nothing, and a reset one goes on in a new execution.
+    const { timeline } = await patiently(() => readTimeline(link, id), signal);
+    if (timeline.end) return timeline.result();
+  }
+}

@@ -1,0 +1,303 @@
+import { startingAgent } from '../core/agent.ts';
+import {
+  ACTIVITY,
+  type CallAddress,
+  type CallReport,
+  type Checkpoint,
+  MESSAGE,
+  type PlannedCall,
+  type RunPlan,
+  type RunRequest,
+  type SettleInput,
+  type TurnInput,
+  type TurnReport,
+} from '../core/protocol.ts';
+import type { RunOverrides, RunResult, SourceLink } from '../core/run.ts';
+import type { RunStep } from '../core/steps.ts';
+import { addUsage, NO_USAGE, type Usage } from '../core/usage.ts';
+import { decode, first, type HistoryEvent, isoTime } from './history.ts';
+import { callKey, StepList } from './step-list.ts';
+
+interface Scheduled {
+  type: string;
+  activityId: string;
+  /** The step that it works on, if any. */
+  key?: string;
+  denied?: boolean;
+}
+
+/** A run as its history tells it, across all its executions. It needs no worker and no store. */
+export class Timeline {
+  readonly steps = new StepList();
+  /** By turn: where a fork can start. */
+  readonly checkpoints = new Map<number, Checkpoint>();
+  request: RunRequest = {};
+  /** The newest turn that was begun, and its report if it finished. */
+  lastTurn?: { input: TurnInput; report?: TurnReport };
+  /** Steering messages that no turn has taken. */
+  inbox: string[] = [];
+  agent = '';
+  model = '';
+  startedAt = '';
+  end?: { at: string; result: Pick<RunResult, 'status' | 'reason'> | RunResult };
+
+  private checkpoint?: Checkpoint;
+  private calls: PlannedCall[] = [];
+  private callUsage = new Map<string, Usage | undefined>();
+  private readonly scheduled = new Map<string, Scheduled>();
+  private readonly signals = new Set<string>();
+  private readonly sources = new Map<string, SourceLink>();
+  private readonly files = new Set<string>();
+
+  constructor(readonly id: string) {}
+
+  apply(event: HistoryEvent): void {
+    const at = isoTime(event.eventTime);
+    if (event.workflowExecutionStartedEventAttributes) {
+      this.started(first(event.workflowExecutionStartedEventAttributes.input) ?? {}, at);
+    }
+    this.activity(event, at);
+    this.message(event, at);
+    this.closing(event, at);
+  }
+
+  /** Call when no later execution follows. */
+  close(): void {
+    for (const { key } of this.steps.unfinished()) {
+      this.steps.update(key, { status: 'stopped', finishedAt: this.end?.at });
+    }
+  }
+
+  stepOfActivity(activityId: string): string | undefined {
+    return [...this.scheduled.values()].find((activity) => activity.activityId === activityId)?.key;
+  }
+
+  latestCheckpoint(): Checkpoint | undefined {
+    return this.checkpoint;
+  }
+
+  /** The workflow's own result if it gave one, and otherwise what its steps add up to. */
+  result(): RunResult {
+    const end = this.end?.result;
+    if (end && 'usage' in end) return publicResult(end);
+    const used = this.steps
+      .all()
+      .filter((step) => step.kind === 'call' && step.status === 'success');
+    return {
+      id: this.id,
+      status: 'running',
+      ...end,
+      text: '',
+      files: [...this.files],
+      sources: [...this.sources.values()],
+      turns: this.checkpoint?.turn ?? 0,
+      toolsUsed: [...new Set(used.map((step) => step.name))],
+      model: this.model,
+      usage: addUsage(this.checkpoint?.usage ?? NO_USAGE, ...this.callUsage.values()),
+    };
+  }
+
+  private started(request: RunRequest, at: string): void {
+    this.request = request;
+    this.inbox = [...(request.carry?.inbox ?? request.resume?.inbox ?? [])];
+    this.startedAt ||= at;
+    this.agent ||= startingAgent(request);
+    this.model = request.model ?? this.model;
+    this.end = undefined;
+    this.scheduled.clear();
+  }
+
+  private activity(event: HistoryEvent, at: string): void {
+    const scheduled = event.activityTaskScheduledEventAttributes;
+    if (scheduled) {
+      const type = scheduled.activityType?.name ?? '';
+      const step = this.begin(type, first(scheduled.input), at);
+      this.scheduled.set(String(event.eventId), {
+        type,
+        activityId: scheduled.activityId ?? '',
+        ...step,
+      });
+    }
+
+    const started = event.activityTaskStartedEventAttributes;
+    const retried =
+      started?.lastFailure && this.scheduled.get(String(started.scheduledEventId))?.key;
+    if (retried) {
+      const retry = { reason: failureReason(started.lastFailure) };
+      this.steps.update(retried, { attempt: started.attempt ?? 1, retry }, { quietly: true });
+    }
+
+    const completed = event.activityTaskCompletedEventAttributes;
+    const failed =
+      event.activityTaskFailedEventAttributes ?? event.activityTaskTimedOutEventAttributes;
+    const id = String((completed ?? failed)?.scheduledEventId);
+    const activity = this.scheduled.get(id);
+    if (!activity) return;
+    this.scheduled.delete(id);
+    if (completed) this.complete(activity, first(completed.result), at);
+    else if (activity.key) {
+      this.steps.update(activity.key, {
+        status: 'error',
+        preview: failureReason(failed?.failure),
+        finishedAt: at,
+      });
+    }
+  }
+
+  private begin(type: string, input: unknown, at: string): Pick<Scheduled, 'key' | 'denied'> {
+    if (type === ACTIVITY.turn) {
+      const turnInput = input as TurnInput;
+      const turn = turnInput.checkpoint.turn + 1;
+      const repeated = this.request.resume?.turn?.checkpoint.head === turnInput.checkpoint.head;
+      if (!repeated) this.inbox.splice(0, turnInput.messages?.length ?? 0);
+      this.lastTurn = { input: turnInput };
+      const name = turnInput.model ?? this.model;
+      this.steps.start({
+        key: `${turn}`,
+        kind: 'turn',
+        turn,
+        name,
+        summary: `Turn ${turn}`,
+        status: 'running',
+        startedAt: at,
+      });
+      return { key: `${turn}` };
+    }
+    if (type.includes('.') && type !== ACTIVITY.settle && type !== ACTIVITY.unknownTool) return {};
+    const address = input as CallAddress;
+    if (type !== ACTIVITY.settle) this.startCall(address.index, at, {});
+    return {
+      key: callKey(address),
+      denied: (input as Partial<SettleInput>).outcome?.kind === 'denied',
+    };
+  }
+
+  private complete({ type, key, denied }: Scheduled, result: unknown, at: string): void {
+    if (type === ACTIVITY.prepare) {
+      const { checkpoint, agent, model } = result as RunPlan;
+      Object.assign(this, { agent, model, checkpoint: this.checkpoint ?? checkpoint });
+      if (!this.checkpoints.has(checkpoint.turn)) this.checkpoints.set(checkpoint.turn, checkpoint);
+    } else if (key && type === ACTIVITY.turn) this.turnDone(key, result as TurnReport, at);
+    else if (key) this.callDone(key, result as CallReport, at, denied);
+  }
+
+  private turnDone(key: string, report: TurnReport, at: string): void {
+    const { checkpoint, next, agent, model, text, usage, compacted } = report;
+    Object.assign(this, { checkpoint, agent, model, callUsage: new Map() });
+    if (this.lastTurn) this.lastTurn.report = report;
+    this.calls = next.kind === 'calls' ? next.calls : [];
+    if (`${checkpoint.turn}` !== key) {
+      this.steps.update(key, { status: 'stopped', finishedAt: at });
+      return;
+    }
+    this.checkpoints.set(checkpoint.turn, checkpoint);
+    const preview = next.kind === 'again' ? `(${next.why}) ${text}`.trim() : text;
+    this.steps.finish(key, {
+      status: 'success',
+      name: model,
+      preview,
+      usage,
+      compacted,
+      finishedAt: at,
+      ref: checkpoint.head,
+    });
+
+    for (const [index, { done }] of this.calls.entries()) {
+      if (!done) continue;
+      this.startCall(index, at, {});
+      this.callDone(callKey({ turn: checkpoint.turn, index }), done, at);
+    }
+  }
+
+  private startCall(index: number, at: string, extra: Partial<RunStep>): void {
+    const call = this.calls[index];
+    if (call && this.checkpoint)
+      this.steps.startCall(call, { ...this.checkpoint, index }, at, extra);
+  }
+
+  private callDone(key: string, report: CallReport, at: string, denied?: boolean): void {
+    this.callUsage.set(key, report.usage);
+    for (const source of report.sources ?? []) this.sources.set(source.url, source);
+    for (const file of report.files ?? []) this.files.add(file);
+    this.steps.finishCall(key, report, at, denied);
+  }
+
+  private message(event: HistoryEvent, at: string): void {
+    const signal = event.workflowExecutionSignaledEventAttributes;
+    if (signal?.signalName === MESSAGE.adjust)
+      Object.assign(this.request, first<RunOverrides>(signal.input));
+    if (signal?.signalName === MESSAGE.steer) {
+      const message = first<string>(signal.input) ?? '';
+      this.inbox.push(message);
+      // A reset copies earlier events into the new execution.
+      if (!this.signals.has(at + message)) this.steps.emit({ type: 'steered', message });
+      this.signals.add(at + message);
+    }
+
+    const child = event.startChildWorkflowExecutionInitiatedEventAttributes;
+    const call = first<RunRequest>(child?.input)?.parent?.call;
+    if (call) this.startCall(call.index, at, { childId: child?.workflowId ?? undefined });
+
+    const memo = event.workflowPropertiesModifiedEventAttributes?.upsertedMemo?.fields;
+    const waiting = decode<string[]>(memo?.approvals);
+    if (!waiting || memo?.status) return;
+    const open = this.steps.unfinished().filter((step) => step.status === 'waiting');
+    for (const [index, { id, needsApproval }] of this.calls.entries()) {
+      const step = open.find((known) => known.callId === id);
+      if (needsApproval && waiting.includes(id) && !step)
+        this.startCall(index, at, { status: 'waiting' });
+      if (step && !waiting.includes(id))
+        this.steps.update(step.key, { status: 'running' }, { quietly: true });
+    }
+  }
+
+  private closing(event: HistoryEvent, at: string): void {
+    const failed = event.workflowExecutionFailedEventAttributes;
+    const terminated = event.workflowExecutionTerminatedEventAttributes;
+    const result =
+      first<RunResult>(event.workflowExecutionCompletedEventAttributes?.result) ??
+      (failed && { status: 'failed' as const, reason: failureReason(failed.failure) }) ??
+      (event.workflowExecutionTimedOutEventAttributes && {
+        status: 'failed' as const,
+        reason: 'The run timed out.',
+      }) ??
+      (event.workflowExecutionCanceledEventAttributes && {
+        status: 'cancelled' as const,
+        reason: 'The run was cancelled.',
+      }) ??
+      (terminated && {
+        status: 'cancelled' as const,
+        reason: `The run was terminated in Temporal${terminated.reason ? `: ${terminated.reason}` : '.'}`,
+      });
+    if (result) this.end = { at, result };
+  }
+}
+
+type Failure = NonNullable<HistoryEvent['activityTaskFailedEventAttributes']>['failure'];
+
+const HEARTBEAT_TIMEOUT = 4;
+
+export function failureReason(failure: Failure): string {
+  if (failure?.timeoutFailureInfo?.timeoutType === HEARTBEAT_TIMEOUT)
+    return 'Its worker stopped responding.';
+  return failure?.message ?? 'It failed.';
+}
+
+/** The documented fields alone, without those that the workflow adds for its own use. */
+export function publicResult(result: RunResult): RunResult {
+  const { id, status, reason, text, output, files, sources, turns, toolsUsed, model, usage } =
+    result;
+  return {
+    id,
+    status,
+    ...(reason !== undefined && { reason }),
+    text,
+    ...(output !== undefined && { output }),
+    files,
+    sources,
+    turns,
+    toolsUsed,
+    model,
+    usage,
+  };
+}
