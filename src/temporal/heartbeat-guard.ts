@@ -1,0 +1,58 @@
+import { Worker } from 'node:worker_threads';
+import type { Endpoint } from '../client/endpoint.ts';
+
+const TICK_MS = 250;
+
+export interface GuardData {
+  endpoint: Endpoint;
+  /** One counter, which the main thread raises for as long as its event loop turns. */
+  ticks: Int32Array;
+}
+
+/** Starts guarding an attempt, or without a token stops. */
+export interface GuardMessage {
+  id: number;
+  taskToken?: Uint8Array;
+  details?: unknown;
+}
+
+export interface HeartbeatGuard {
+  guard(taskToken: Uint8Array, details: unknown): () => void;
+  close(): Promise<void>;
+}
+
+/**
+ * Heartbeats need the event loop, and one tool that computes for seconds would make Temporal give
+ * up on every step of this worker. So a second thread beats for them while the loop is blocked. It
+ * dies and freezes with the process, so a dead worker is still noticed.
+ */
+export function startHeartbeatGuard(
+  endpoint: Endpoint,
+  onError: (error: Error) => void,
+): HeartbeatGuard {
+  const workerData: GuardData = { endpoint, ticks: new Int32Array(new SharedArrayBuffer(4)) };
+  const thread = new Worker(new URL('./heartbeat-thread.js', import.meta.url), {
+    workerData,
+    execArgv: [],
+  });
+  thread.on('error', onError).unref();
+  const timer = setInterval(() => Atomics.add(workerData.ticks, 0, 1), TICK_MS).unref();
+  let last = 0;
+
+  return {
+    guard(taskToken, details) {
+      const id = ++last;
+      // A copy, or the whole buffer that the token is a slice of would be sent.
+      thread.postMessage({
+        id,
+        taskToken: Uint8Array.from(taskToken),
+        details,
+      } satisfies GuardMessage);
+      return () => thread.postMessage({ id } satisfies GuardMessage);
+    },
+    async close() {
+      clearInterval(timer);
+      await thread.terminate();
+    },
+  };
+}

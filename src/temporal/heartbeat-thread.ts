@@ -1,0 +1,32 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parentPort, workerData } from 'node:worker_threads';
+import type { Link } from '../client/link.ts';
+import type { GuardData, GuardMessage } from './heartbeat-guard.ts';
+
+const CHECK_MS = 600;
+
+const { endpoint, ticks } = workerData as GuardData;
+const attempts = new Map<number, GuardMessage>();
+let link: Link | undefined;
+
+parentPort?.on('message', (message: GuardMessage) => {
+  if (message.taskToken) attempts.set(message.id, message);
+  else attempts.delete(message.id);
+});
+
+async function beat(): Promise<void> {
+  // Loaded at the first stall, since most workers never have one.
+  link ??= await (await import('../client/link.ts')).openLink(endpoint, '');
+  const open = link;
+  await Promise.allSettled(
+    [...attempts.values()].map(({ taskToken = new Uint8Array(), details }) =>
+      open.call((temporal) => temporal.activity.heartbeat(taskToken, details)),
+    ),
+  );
+}
+
+for (;;) {
+  const before = Atomics.load(ticks, 0);
+  await sleep(CHECK_MS);
+  if (attempts.size > 0 && Atomics.load(ticks, 0) === before) await beat().catch(() => undefined);
+}

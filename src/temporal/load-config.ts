@@ -1,0 +1,40 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import type { Config } from '../core/config.ts';
+import { messageOf, SkillchainError } from '../core/errors.ts';
+
+const NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `skillchain.config.${extension}`);
+
+/** What every command reads. A worker checks the rest, with `checkConfig`. */
+const settingsSchema = z.looseObject({
+  store: z.string().optional(),
+  notes: z.string().optional(),
+  taskQueue: z.string().optional(),
+});
+
+/** The folder's config file, or an empty config. */
+export async function loadConfig(cwd: string): Promise<{ config: Config; file?: string }> {
+  const file = NAMES.map((name) => join(cwd, name)).find((path) => existsSync(path));
+  if (!file) return { config: {} };
+
+  const [{ createJiti }, skillchain] = await Promise.all([import('jiti'), import('../index.ts')]);
+  // The file gets this very copy of the package, so it works with no install of its own.
+  const jiti = createJiti(import.meta.url, {
+    virtualModules: { skillchain },
+    interopDefault: false,
+  });
+  let exported: unknown;
+  try {
+    exported = (await jiti.import<{ default?: unknown }>(file)).default;
+  } catch (error) {
+    const cause = messageOf(error).replace(/\nRequire stack:.*/s, '');
+    throw new SkillchainError('setup', `${file} cannot be loaded: ${cause}`, { cause: error });
+  }
+  const parsed = settingsSchema.safeParse(exported);
+  if (parsed.success) return { config: exported as Config, file };
+  throw new SkillchainError(
+    'setup',
+    `${file} must end with \`export default defineConfig({ … })\`.\n${z.prettifyError(parsed.error)}`,
+  );
+}
