@@ -1,0 +1,134 @@
+import { constants, existsSync } from 'node:fs';
+import { access } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { allAgents } from '../../../activities/agents/catalog.ts';
+import { checkConfig } from '../../../activities/agents/check-config.ts';
+import { createModels } from '../../../activities/agents/models.ts';
+import { configuredEndpoint, embeddedEndpoint } from '../../client/endpoint.ts';
+import { openLink } from '../../client/link.ts';
+import { pollers } from '../../client/pollers.ts';
+import { messageOf } from '../../core/errors.ts';
+import { EXTRACTIVE_MODEL } from '../../core/model.ts';
+import { createRedactor } from '../../core/secrets.ts';
+import { count } from '../../core/text.ts';
+import { chooseProviders } from '../../sources/search/choose-providers.ts';
+import { installedTemporalProgram } from '../../temporal/embedded/program.ts';
+import { runningEmbeddedServer } from '../../temporal/embedded/server.ts';
+import { liveWorkers } from '../../temporal/identity.ts';
+import {
+  isDatabase,
+  openWorkspace,
+  openWorkspaceStore,
+  type Workspace,
+} from '../../temporal/workspace.ts';
+import { EXIT } from '../exit-status.ts';
+import type { JsonFlag } from '../options.ts';
+import { command, print, printJson } from '../output.ts';
+
+type Finding = { status: 'ok' | 'warning' | 'error'; detail: string };
+
+const MARK = { ok: '✓', warning: '!', error: '✗' };
+
+/** Starts nothing, and sends nothing to a model or a search service. */
+export async function doctor({ json }: JsonFlag): Promise<void> {
+  const { env } = process;
+  const opening = openWorkspace({ env });
+  const workspace = await opening.catch(() => openWorkspace({ env, config: {} }));
+  const redact = createRedactor(workspace.env);
+  const probes: Record<string, () => Promise<Finding>> = {
+    node: async () => ok(process.version),
+    config: async () => checkAgents(await opening),
+    temporal: () => checkTemporal(workspace),
+    model: () => checkModel(workspace),
+    search: async () =>
+      ok(
+        chooseProviders(workspace.env)
+          .map(({ provider }) => provider.name)
+          .join(', '),
+      ),
+    store: () => checkStore(workspace),
+    notes: async () =>
+      ok(
+        isDatabase(workspace.storeLocation) ? 'in Postgres' : await writable(workspace.notesFolder),
+      ),
+  };
+  const checks = await Promise.all(
+    Object.entries(probes).map(async ([name, probe]) => {
+      const { status, detail } = await probe().catch(
+        (error: unknown): Finding => ({ status: 'error', detail: messageOf(error) }),
+      );
+      return { name, status, detail: redact(detail) };
+    }),
+  );
+
+  const healthy = checks.every(({ status }) => status !== 'error');
+  if (!healthy) process.exitCode = EXIT.error;
+  if (json) printJson({ ok: healthy, checks });
+  else
+    for (const { name, status, detail } of checks)
+      print(`${MARK[status]} ${name.padEnd(9)}${detail}`);
+}
+
+function ok(detail: string): Finding {
+  return { status: 'ok', detail };
+}
+
+function checkAgents({ config, configFile = 'no config file' }: Workspace): Finding {
+  checkConfig(config);
+  return ok(`${configFile}; agents: ${[...allAgents(config).keys()].join(', ')}`);
+}
+
+async function checkTemporal({ env, dataFolder, taskQueue }: Workspace): Promise<Finding> {
+  const configured = await configuredEndpoint(env);
+  const embedded = configured ? undefined : await runningEmbeddedServer(dataFolder);
+  const endpoint = configured ?? (embedded && embeddedEndpoint(embedded));
+  if (!endpoint) {
+    const program = await installedTemporalProgram(env);
+    return ok(
+      `embedded, starts on demand${program ? ` from ${program.path}` : ', after a one-time download'}`,
+    );
+  }
+  const workers = liveWorkers(await pollers(await openLink(endpoint, taskQueue))).length;
+  const detail = `${endpoint.connection.address}${endpoint.uiUrl ? `, UI at ${endpoint.uiUrl}` : ''}; ${count(workers, 'worker')} on "${taskQueue}"`;
+  return workers > 0 || endpoint.embedded
+    ? ok(detail)
+    : { status: 'warning', detail: `${detail}. Start one: ${command('worker')}` };
+}
+
+async function checkModel({ config, env }: Workspace): Promise<Finding> {
+  const models = createModels(config, env);
+  const { id, priced } = await models.get(models.choose(undefined));
+  if (id === EXTRACTIVE_MODEL) {
+    return {
+      status: 'warning',
+      detail:
+        'extractive: no language model is used. Set ANTHROPIC_API_KEY for Claude, or SKILLCHAIN_MODEL.',
+    };
+  }
+  const detail = `${id} (its key is not tried here)`;
+  return priced
+    ? ok(detail)
+    : { status: 'warning', detail: `${detail}; its price is unknown, so --budget cannot be used` };
+}
+
+async function checkStore(workspace: Workspace): Promise<Finding> {
+  const { storeLocation } = workspace;
+  if (!isDatabase(storeLocation)) await writable(storeLocation);
+  if (!isDatabase(storeLocation) && !existsSync(storeLocation))
+    return ok(`${storeLocation}, made at the first run`);
+  const store = await openWorkspaceStore(workspace);
+  await store.close();
+  return ok(store.location);
+}
+
+/** The folder, if it or the nearest folder above it that exists can be written. */
+async function writable(folder: string): Promise<string> {
+  let existing = folder;
+  while (!existsSync(existing)) existing = dirname(existing);
+  await access(`${existing}/.`, constants.W_OK).catch(() => {
+    throw new Error(
+      `${existing} is not a folder that you can write to. Fix that, or choose another.`,
+    );
+  });
+  return folder;
+}

@@ -1,0 +1,64 @@
+import type { Command } from 'commander';
+import type { RunOverrides } from '../core/run.ts';
+
+export interface JsonFlag {
+  json?: boolean;
+}
+
+export interface OverrideFlags extends JsonFlag {
+  model?: string;
+  maxTurns?: number;
+  budget?: number;
+}
+
+export interface SourceFlags {
+  sources?: string[];
+  web?: boolean;
+}
+
+export interface ResearchFlags extends OverrideFlags, SourceFlags {
+  out?: string;
+  deep?: boolean;
+}
+
+/** NaN for anything but plain decimal digits. The schema that checks the value says what is wrong. */
+export function toNumber(text: string): number {
+  return /^-?(\d+\.?\d*|\.\d+)$/.test(text.trim()) ? Number(text) : Number.NaN;
+}
+
+export function withJson(command: Command): Command {
+  return command.option('--json', 'print JSON');
+}
+
+export function withOverrides(command: Command): Command {
+  return withJson(command)
+    .option('--model <id>', 'provider/model, such as anthropic/claude-sonnet-5-5')
+    .option('--max-turns <n>', 'end as partial after this many model turns', toNumber)
+    .option('--budget <usd>', 'end as partial once this much is spent', (text) =>
+      toNumber(text.replace(/^\$/, '')),
+    );
+}
+
+export function withSources(command: Command): Command {
+  return command
+    .option(
+      '--sources <path>',
+      'search this folder or file instead of the web (repeatable)',
+      (path, paths: string[] = []) => [...paths, path],
+    )
+    .option('--web', 'search the web as well as --sources');
+}
+
+export function withResearchOptions(command: Command): Command {
+  return withOverrides(withSources(command))
+    .option('--out <file>', "the note's name, within the notes folder")
+    .option('--deep', 'research sub-questions side by side, then write one note');
+}
+
+export function withDetach(command: Command): Command {
+  return command.option('--detach', "print the run's id and return at once");
+}
+
+export function overridesOf({ model, maxTurns, budget }: OverrideFlags): RunOverrides {
+  return { model, maxTurns, budgetUsd: budget };
+}

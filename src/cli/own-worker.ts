@@ -1,0 +1,89 @@
+import { spawn } from 'node:child_process';
+import { closeSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { pollers } from '../client/pollers.ts';
+import { liveWorkers } from '../temporal/identity.ts';
+import type { RunningWorker } from '../temporal/start-worker.ts';
+import { command, say } from './output.ts';
+import type { Session } from './session.ts';
+
+/** With the embedded server a command is its own worker. Call the result to start it. */
+export async function prepareOwnWorker({
+  workspace,
+  link: { endpoint },
+}: Session): Promise<(() => RunningWorker) | undefined> {
+  if (!endpoint.embedded) return undefined;
+  const [{ prepareWorker }, { createLogger }] = await Promise.all([
+    import('../temporal/start-worker.ts'),
+    import('../temporal/logger.ts'),
+  ]);
+  const logger = await createLogger(workspace.env, {
+    level: 'silent',
+    pretty: process.stderr.isTTY,
+  });
+  const warn = (message: string): void => say(`Warning: ${message}`, 'yellow');
+  return await prepareWorker({ workspace, endpoint, logger, role: 'command', warn });
+}
+
+/** Whether `up` or `worker` serves the embedded server, and will after this command has gone. */
+export async function hasLastingWorker({ link }: Session): Promise<boolean> {
+  return liveWorkers(await pollers(link), 'worker').length > 0;
+}
+
+export async function warnIfNoWorker({ link }: Session): Promise<void> {
+  if (link.endpoint.embedded || liveWorkers(await pollers(link)).length > 0) return;
+  say(
+    `No worker is polling the task queue "${link.taskQueue}" at ${link.endpoint.connection.address}. The run waits until one starts: ${command('worker')}`,
+    'yellow',
+  );
+}
+
+/** Sees to it that a run goes on after this command: by a background `watch` if nothing else will. */
+export async function keepRunning(session: Session, id: string): Promise<void> {
+  if (!session.link.endpoint.embedded) return await warnIfNoWorker(session);
+  if (await hasLastingWorker(session)) return;
+
+  const logFile = join(session.workspace.dataFolder, 'background.log');
+  const log = openSync(logFile, 'a', 0o600);
+  const main = fileURLToPath(new URL('./main.js', import.meta.url));
+  spawn(process.execPath, [main, 'watch', '--', id], {
+    detached: true,
+    stdio: ['ignore', log, log],
+  }).unref();
+  closeSync(log);
+  say(`A background worker serves this run until it ends. Its log is ${logFile}.`, 'dim');
+}
+
+/** Lets the steps in flight finish, and returns when they have. */
+export async function drainWorker(
+  worker: RunningWorker,
+  { serverStopped }: Session,
+): Promise<void> {
+  worker.drain();
+  let draining = true;
+  // A worker whose server is gone would wait for it for ever, with nothing left to finish.
+  const idle = async (): Promise<void> => {
+    for (let quiet = 0; draining && quiet < (serverStopped.aborted ? 2 : 20); ) {
+      await sleep(100);
+      quiet = worker.stepsInFlight() === 0 ? quiet + 1 : 0;
+    }
+  };
+  await Promise.race([worker.stopped, idle()]).finally(() => {
+    draining = false;
+  });
+}
+
+/** The steps in flight may belong to other runs, since all commands share one task queue. */
+export async function stopOwnWorker(
+  worker: RunningWorker | undefined,
+  session: Session,
+): Promise<void> {
+  if (!worker) return;
+  const notice = setTimeout(
+    () => say('Waiting for steps in flight. Ctrl-C leaves them to the next worker.', 'dim'),
+    3000,
+  );
+  await drainWorker(worker, session).finally(() => clearTimeout(notice));
+}

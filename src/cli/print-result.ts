@@ -1,0 +1,73 @@
+import { join, relative } from 'node:path';
+import { messageOf } from '../core/errors.ts';
+import type { RunResult } from '../core/run.ts';
+import { isDatabase, openWorkspaceStore, type Workspace } from '../temporal/workspace.ts';
+import { describeTotals } from './describe-step.ts';
+import { EXIT, exitStatusOf } from './exit-status.ts';
+import type { JsonFlag } from './options.ts';
+import { command, print, printJson, say } from './output.ts';
+import type { Session } from './session.ts';
+
+const HEADLINE: Record<RunResult['status'], string> = {
+  running: 'Running',
+  completed: 'Completed',
+  unchanged: 'Unchanged',
+  partial: 'Partial',
+  no_evidence: 'No evidence',
+  refused: 'Refused',
+  cancelled: 'Cancelled',
+  failed: 'Failed',
+};
+
+export function headline(result: RunResult): string {
+  return `${HEADLINE[result.status]}: ${describeTotals(result)}`;
+}
+
+/** The answer on standard output, the rest on standard error, and the exit status. */
+export async function printResult(
+  { workspace }: Session,
+  ended: RunResult,
+  { json }: JsonFlag,
+): Promise<void> {
+  process.exitCode = exitStatusOf(ended.status);
+  const result = { ...ended, files: await localFiles(workspace, ended.files) };
+  const answer = result.output === undefined ? result.text : JSON.stringify(result.output, null, 2);
+  if (json) printJson(result);
+  else if (answer) {
+    say('');
+    print(answer);
+  }
+
+  const style =
+    process.exitCode === EXIT.ok ? 'green' : process.exitCode === EXIT.error ? 'red' : 'yellow';
+  say(`\n${headline(result)}`, style);
+  if (result.reason) say(result.reason);
+  for (const file of result.files) say(`Saved ${file}`, 'bold');
+  if (['failed', 'cancelled', 'partial'].includes(result.status)) {
+    const budget = result.reason?.includes('budget of') ? ' --budget <usd>' : '';
+    say(`To go on from the last finished step: ${command(`resume ${result.id}${budget}`)}`, 'dim');
+  }
+}
+
+/** Notes that live in Postgres are written out on this machine. */
+async function localFiles(workspace: Workspace, files: string[]): Promise<string[]> {
+  if (files.length === 0 || !isDatabase(workspace.storeLocation)) return files;
+  try {
+    const { exportNote } = await import('../store/export-note.ts');
+    const store = await openWorkspaceStore(workspace);
+    const local: string[] = [];
+    for (const file of files) {
+      const path = store.notes.resolve(file);
+      const content = await store.notes.read(path);
+      if (content === undefined) throw new Error(`${file} is not in ${store.location}`);
+      const written = await exportNote(workspace.notesFolder, path, content);
+      local.push(relative(workspace.cwd, join(workspace.notesFolder, written)));
+    }
+    await store.close();
+    return local;
+  } catch (error) {
+    say(`The notes could not be copied here from the workers' store: ${messageOf(error)}`, 'red');
+    process.exitCode = EXIT.error;
+    return files;
+  }
+}
