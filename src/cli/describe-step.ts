@@ -75,5 +75,5 @@ export function describeTotals({ turns, sources, usage, model }: RunResult): str
 
 /** The model chose the call's id, and people paste these lines into a shell. */
 function shellWord(word: string): string {
-  return /^\w[\w.:-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return /^\w[\w.:/-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -4,6 +4,7 @@ import {
 } from '@temporalio/client';
 import { messageOf, SkillchainError } from '../core/errors.ts';
 import { type Decision, MESSAGE } from '../core/protocol.ts';
+import { locateCall } from './child-approvals.ts';
 import { describeRun } from './history.ts';
 import type { Link } from './link.ts';
 
@@ -27,7 +28,9 @@ export async function steerRun(link: Link, id: string, message: string): Promise
   );
 }
 
-export async function decideCall(link: Link, id: string, decision: Decision): Promise<void> {
+export async function decideCall(link: Link, runId: string, given: Decision): Promise<void> {
+  const { id, callId } = locateCall(runId, given.callId);
+  const decision: Decision = { ...given, callId };
   const update = (): Promise<unknown> =>
     link.call(
       (temporal) =>

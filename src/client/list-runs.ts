@@ -4,6 +4,7 @@ import { type RunMemo, type RunRequest, type TurnReport, WORKFLOW_TYPE } from '.
 import type { RunStatus } from '../core/run.ts';
 import type { RunSummary } from '../core/steps.ts';
 import { NO_USAGE } from '../core/usage.ts';
+import { waitingInChildren } from './child-approvals.ts';
 import { describeRun, type Execution, first } from './history.ts';
 import type { Link } from './link.ts';
 
@@ -96,7 +97,9 @@ async function summarize(
     usage: progress.usage ?? NO_USAGE,
     startedAt: memo.startedAt ?? newest.startTime.toISOString(),
     finishedAt: newest.closeTime?.toISOString(),
-    approvals: running ? (memo.approvals ?? []) : [],
+    approvals: running
+      ? [...(memo.approvals ?? []), ...(await waitingInChildren(link, newest))]
+      : [],
   };
 }
 

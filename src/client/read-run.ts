@@ -3,6 +3,7 @@ import type { RunRequest } from '../core/protocol.ts';
 import type { RunResult } from '../core/run.ts';
 import type { RunDetails } from '../core/steps.ts';
 import { oneLine } from '../core/text.ts';
+import { locateCall, waitingInChildren } from './child-approvals.ts';
 import { runUrl } from './endpoint.ts';
 import {
   describeRun,
@@ -33,29 +34,47 @@ export async function readTimeline(
     for (const event of (await fetchHistory(link, execution)).events ?? []) timeline.apply(event);
   }
   if (timeline.end) timeline.close();
-  else await showRetries(link, timeline);
+  else await showPending(link, timeline);
   return { timeline, newest: executions.at(-1) ?? { id, runId: '' } };
 }
 
-/** History learns of an activity's retries only when it ends, so they are read from the server. */
-export async function showRetries(
+/** Adds what a run's own history does not tell: retries under way, and its children's approvals. */
+export async function showPending(
   link: Link,
   timeline: Timeline,
   signal?: AbortSignal,
 ): Promise<void> {
-  const { raw } = await describeRun(link, timeline.id, signal);
-  for (const {
-    activityId,
-    attempt,
-    lastFailure,
-    nextAttemptScheduleTime,
-  } of raw.pendingActivities ?? []) {
+  const description = await describeRun(link, timeline.id, signal);
+  await showChildApprovals(link, timeline, await waitingInChildren(link, description));
+  for (const { activityId, attempt, lastFailure, nextAttemptScheduleTime } of description.raw
+    .pendingActivities ?? []) {
     const key = lastFailure && timeline.stepOfActivity(activityId ?? '');
     const known = timeline.steps.unfinished().find((step) => step.key === key);
     if (!known || (known.attempt === attempt && known.retry)) continue;
     const at = nextAttemptScheduleTime ? isoTime(nextAttemptScheduleTime) : undefined;
     const retry = { reason: failureReason(lastFailure), at };
     timeline.steps.update(known.key, { status: 'retrying', attempt: attempt ?? 1, retry });
+  }
+}
+
+/** Copies a child's step from when it waits until it ends. Its key has the child's before a slash. */
+async function showChildApprovals(
+  link: Link,
+  { id, steps }: Timeline,
+  waiting: string[],
+): Promise<void> {
+  const copies = steps.unfinished().filter((step) => step.key.includes('/'));
+  const stale = [
+    ...waiting.filter((callId) => !copies.some((step) => step.callId === callId)),
+    ...copies.flatMap(({ callId = '' }) => (waiting.includes(callId) ? [] : callId)),
+  ];
+  for (const callId of stale) {
+    const located = locateCall(id, callId);
+    const { timeline } = await readTimeline(link, located.id);
+    const step = timeline.steps.all().findLast((known) => known.callId === located.callId);
+    if (!step) continue;
+    const child = located.id.slice(id.length + 1);
+    steps.copy({ ...step, key: `${child}/${step.key}`, turn: Number.parseInt(child, 10), callId });
   }
 }
 

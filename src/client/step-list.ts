@@ -75,6 +75,12 @@ export class StepList {
     if (JSON.stringify(step) !== JSON.stringify(known)) this.set(step, quietly);
   }
 
+  /** Adds or renews a step of a child run. */
+  copy(step: RunStep): void {
+    if (this.steps.has(step.key)) this.update(step.key, step);
+    else this.set(step);
+  }
+
   /** Its result is on record, so nothing changes it again. */
   finish(key: string, change: Partial<RunStep>): void {
     this.update(key, change);

@@ -5,10 +5,10 @@ import type { RunEvent } from '../core/steps.ts';
 import { type Execution, executionsOf, historyPage } from './history.ts';
 import type { Link } from './link.ts';
 import { followText, type TextFollower, type TextSource } from './live-text.ts';
-import { patiently, showRetries } from './read-run.ts';
+import { patiently, showPending } from './read-run.ts';
 import { Timeline } from './timeline.ts';
 
-const RETRY_POLL_MS = 500;
+const PENDING_POLL_MS = 500;
 
 /** Every event of a run from its start, then each new one until it ends or `signal` aborts. */
 export async function* watchRun(
@@ -48,7 +48,7 @@ class Watcher {
     const { link, timeline, signal } = this;
     const seen = new Set<string>();
     let executions = await executionsOf(link, timeline.id);
-    this.pollRetries().catch(() => undefined);
+    this.pollPending().catch(() => undefined);
     // The look after each execution finds a continue-as-new, a resume or a reset.
     while (executions.length > 0) {
       for (const execution of executions) {
@@ -57,6 +57,8 @@ class Watcher {
       }
       executions = await patiently(() => executionsOf(link, timeline.id, seen), signal);
     }
+    if (timeline.steps.unfinished().length > 0)
+      await showPending(link, timeline, signal).catch(() => undefined);
     timeline.close();
     await this.flush();
     this.send({ type: 'finished', result: timeline.result() });
@@ -97,12 +99,12 @@ class Watcher {
     }
   }
 
-  private async pollRetries(): Promise<void> {
+  private async pollPending(): Promise<void> {
     const { link, timeline, signal } = this;
     for (;;) {
-      await sleep(RETRY_POLL_MS, undefined, { signal });
+      await sleep(PENDING_POLL_MS, undefined, { signal });
       if (timeline.steps.unfinished().every((step) => step.status === 'waiting')) continue;
-      await showRetries(link, timeline, signal).catch(() => undefined);
+      await showPending(link, timeline, signal).catch(() => undefined);
       await this.flush();
     }
   }

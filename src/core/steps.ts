@@ -16,7 +16,7 @@ export type StepStatus =
 
 /** A model turn or a tool call. Times are ISO 8601. */
 export interface RunStep {
-  /** `3` for the third turn, `3.1` for its first call. */
+  /** `3` for the third turn, `3.1` for its first call; `3.1/2.1` for a child's call that needs approval. */
   key: string;
   kind: 'turn' | 'call';
   turn: number;
