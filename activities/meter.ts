@@ -24,6 +24,7 @@ export function requirePrice(model: Model): void {
 /** Makes a step's model calls: none once the budget is spent, and each one counted. */
 export class Meter {
   usage: Usage = NO_USAGE;
+  private readonly counted = new Set<string>();
 
   constructor(
     private readonly step: Step,
@@ -58,7 +59,8 @@ export class Meter {
     const reply =
       (await records.find<ModelReply>(ref)) ??
       (await records.put(ref, await this.generate(model, request, signal)));
-    this.usage = addUsage(this.usage, reply.usage);
+    if (!this.counted.has(ref)) this.usage = addUsage(this.usage, reply.usage);
+    this.counted.add(ref);
     await this.charge(ref, reply.usage);
     return reply;
   }
