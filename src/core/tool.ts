@@ -62,11 +62,23 @@ export type ToolResult =
   | { status: 'error'; message: string; hint: string }
   | { status: 'timeout'; message: string; hint: string };
 
+/**
+ * `const` inference keeps a returned literal from widening, but also makes its arrays read-only.
+ * The depth is bounded for the sake of recursive schemas.
+ */
+type Immutable<Value, Depth extends 0[] = []> = Depth['length'] extends 6
+  ? Value
+  : Value extends Date
+    ? Value
+    : Value extends object
+      ? { readonly [Key in keyof Value]: Immutable<Value[Key], [...Depth, 0]> }
+      : Value;
+
 export function defineTool<
   const Name extends string,
   Input extends z.ZodType,
   Output extends z.ZodType | undefined = undefined,
-  const Returned extends Output extends z.ZodType ? z.input<Output> : unknown = never,
+  const Returned extends Output extends z.ZodType ? Immutable<z.input<Output>> : unknown = never,
 >(
   definition: ToolDefinition<Name, Input, Returned> & { output?: Output },
 ): Tool<Name, Input, Output extends z.ZodType ? z.input<Output> : Returned>;
