@@ -24,7 +24,7 @@ export const PAGES = {
 
 /** The first URL in the conversation that ends in `path`. */
 export function urlIn({ body }: ModelCall, path = '/herons') {
-  return new RegExp(`http://[\\d.:]+${path}`).exec(JSON.stringify(body.messages))?.[0] ?? '';
+  return new RegExp(`http://[\\d.:]+${path}`).exec(JSON.stringify(body))?.[0] ?? '';
 }
 
 export const search = calls('I will search first.', ['web_search', { query: 'how herons hunt' }]);
