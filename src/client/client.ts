@@ -26,6 +26,7 @@ import { type Link, openLink } from './link.ts';
 import { listOptionsSchema, listRuns, type RunPage } from './list-runs.ts';
 import type { TextSource } from './live-text.ts';
 import { awaitResult, getRun } from './read-run.ts';
+import { type Schedules, schedulesOver } from './schedules.ts';
 import { newRunId, type StartedRun, startWorkflow } from './start-run.ts';
 import { watchRun } from './watch-run.ts';
 
@@ -83,6 +84,8 @@ export interface SkillchainClient<C = Config> {
   approve(id: string, callId: string): Promise<void>;
   deny(id: string, callId: string, reason?: string): Promise<void>;
   steer(id: string, message: string): Promise<void>;
+  /** Recurring research. */
+  readonly schedules: Schedules;
   close(): Promise<void>;
 }
 
@@ -181,6 +184,7 @@ export function clientOver<C = Config>(
       }),
     steer: async (id, message) =>
       steerRun(await link(), checked(id), parseInput(messageSchema, message)),
+    schedules: schedulesOver(link, located),
     async close() {
       const open = await opening?.catch(() => undefined);
       opening = undefined;

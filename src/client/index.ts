@@ -1,6 +1,7 @@
 export { SkillchainError } from '../core/errors.ts';
 export type { Json } from '../core/json.ts';
 export type { Outcome, RunOverrides, RunResult, RunStatus, SourceLink } from '../core/run.ts';
+export type { Delivery, Notification, ScheduleChanges } from '../core/schedule.ts';
 export type { RunDetails, RunEvent, RunStep, RunSummary, StepStatus } from '../core/steps.ts';
 export type { Usage } from '../core/usage.ts';
 export {
@@ -12,4 +13,7 @@ export {
 } from './client.ts';
 export type { ForkRequest } from './continue-run.ts';
 export type { RunPage } from './list-runs.ts';
+export type { Schedule, ScheduledRun, ScheduleSpec } from './read-schedule.ts';
+export type { ScheduleOptions } from './schedule-options.ts';
+export type { AddedSchedule, Schedules } from './schedules.ts';
 export type { StartedRun } from './start-run.ts';

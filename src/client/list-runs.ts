@@ -28,6 +28,11 @@ const STATUS: Record<string, RunStatus> = {
   TERMINATED: 'cancelled',
 };
 
+/** A run's status, from Temporal's name for its execution's state and from its memo. */
+export function statusOf(state: string, memo: RunMemo): RunStatus {
+  return (state === 'RUNNING' ? undefined : memo.status) ?? STATUS[state] ?? 'failed';
+}
+
 /** Enough to reach back to a finished turn, unless the turn has very many calls. */
 const RECENT_EVENTS = 200;
 const PARALLEL_LOOKUPS = 20;
@@ -89,7 +94,7 @@ async function summarize(
   const progress = memo.status ? memo : await recentProgress(link, { id, runId: newest.runId });
   return {
     id,
-    status: (running ? undefined : memo.status) ?? STATUS[newest.status.name] ?? 'failed',
+    status: statusOf(newest.status.name, memo),
     title: memo.title ?? '',
     agent: progress.agent ?? memo.agent ?? '',
     model: progress.model ?? '',

@@ -4,6 +4,7 @@
  */
 import type { Ending, Limits } from './limits.ts';
 import type { Outcome, ResearchOptions, SourceLink } from './run.ts';
+import type { ScheduleRequest } from './schedule.ts';
 import type { Usage } from './usage.ts';
 
 export const WORKFLOW_TYPE = 'researchChain';
@@ -62,6 +63,8 @@ export interface RunRequest extends ResearchOptions {
     turn?: { checkpoint: Checkpoint; messages: string[] };
     inbox: string[];
   };
+  /** Set for a run that a schedule started. */
+  schedule?: ScheduleRequest;
   /** Set by continue-as-new. */
   carry?: RunProgress;
 }
