@@ -6,6 +6,7 @@ import { type Endpoint, unreachable } from '../client/endpoint.ts';
 import { type WorkerRole, workerIdentity } from './identity.ts';
 import { openServices } from './open-services.ts';
 import { installRuntime } from './runtime.ts';
+import { WORKER_TUNING } from './worker-tuning.ts';
 import { WORKFLOW_BUNDLE } from './workflow-bundle.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -59,13 +60,7 @@ export async function prepareWorker({
       identity: workerIdentity(role),
       workflowBundle: WORKFLOW_BUNDLE,
       activities: createActivities(services),
-      // Temporal's default cancels steps in flight at once, and they would be paid for again.
-      shutdownGraceTime: '24 hours',
-      // Cancellation arrives in the answer to a heartbeat.
-      maxHeartbeatThrottleInterval: '1 second',
-      // How long a run waits for a dead worker that had it cached.
-      stickyQueueScheduleToStartTimeout: '2 seconds',
-      maxCachedWorkflows: 1000,
+      ...WORKER_TUNING,
     });
     return () => ({
       stopped: worker.run().finally(close),
