@@ -63,11 +63,18 @@ export async function openLink(endpoint: Endpoint, taskQueue: string): Promise<L
     async call(work, { id, timeoutMs = CALL_TIMEOUT_MS, signal } = {}) {
       const timed = (): ReturnType<typeof work> =>
         connection.withDeadline(Date.now() + timeoutMs, () => work(temporal));
+      // The SDK never removes its listener, so a long-lived signal is not handed to it.
+      const own = new AbortController();
+      const abort = (): void => own.abort();
+      signal?.throwIfAborted();
+      signal?.addEventListener('abort', abort);
       try {
-        return await (signal ? connection.withAbortSignal(signal, timed) : timed());
+        return await (signal ? connection.withAbortSignal(own.signal, timed) : timed());
       } catch (error) {
         signal?.throwIfAborted();
         throw explain(error, endpoint, id);
+      } finally {
+        signal?.removeEventListener('abort', abort);
       }
     },
   };

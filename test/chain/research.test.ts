@@ -31,7 +31,7 @@ test('Claude searches, reads, summarises and saves, and every token is counted',
     /Temporal UI: http:\/\/[\w.]+:\d+\/namespaces\/default\/workflows\/how-do/,
   );
   expect(stderr).toMatch(/✓ web_search.*✓ fetch_page.*✓ summarize_text.*✓ write_file/s);
-  expect(stderr).not.toContain('"level"');
+  expect(stderr).not.toMatch(/"level"|Warning/);
 });
 
 test('with no key, local files give a cited note that says no language model was used', async () => {
