@@ -1,4 +1,5 @@
-import { existsSync } from 'node:fs';
+import { isUtf8 } from 'node:buffer';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import type { Config } from '../core/config.ts';
@@ -26,6 +27,7 @@ export async function loadConfig(cwd: string): Promise<{ config: Config; file?: 
   });
   let exported: unknown;
   try {
+    if (!isUtf8(readFileSync(file))) throw new Error('it is not in UTF-8. Save it as UTF-8.');
     exported = (await jiti.import<{ default?: unknown }>(file)).default;
   } catch (error) {
     const cause = messageOf(error).replace(/\nRequire stack:.*/s, '');
