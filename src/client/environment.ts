@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseEnv } from 'node:util';
+import { parse } from 'dotenv';
 import type { Env } from '../core/env.ts';
 import { codeOf, messageOf, SkillchainError } from '../core/errors.ts';
 
@@ -12,7 +12,7 @@ export function dataFolder(cwd: string): string {
 
 /** `env` over the folder's `.env` file. An empty value counts as not set. */
 export function readEnvironment(cwd: string, env: Env): Env {
-  const merged = { ...parseEnv(readEnvFile(join(cwd, '.env'))), ...env };
+  const merged = { ...parse(readEnvFile(join(cwd, '.env'))), ...env };
   return Object.fromEntries(Object.entries(merged).filter(([, value]) => value));
 }
 
@@ -21,13 +21,13 @@ function readEnvFile(path: string): string {
     const bytes = readFileSync(path);
     // PowerShell writes UTF-16, and Notepad a byte-order mark, which the decoder drops.
     const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-    return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (error) {
     // A folder of that name is usually a Python environment.
     if (codeOf(error) === 'ENOENT' || codeOf(error) === 'EISDIR') return '';
     throw new SkillchainError(
       'setup',
-      `Cannot read ${path} (${messageOf(error)}). Check its permissions.`,
+      `Cannot read ${path} (${messageOf(error)}). It must be readable, and in UTF-8.`,
     );
   }
 }

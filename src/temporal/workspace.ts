@@ -27,6 +27,8 @@ export async function openWorkspace(options: {
 }): Promise<Workspace> {
   const cwd = resolve(options.cwd ?? '.');
   const env = readEnvironment(cwd, options.env);
+  // A config file and its tools read `process.env`, and should find the keys of `.env` there.
+  if (options.env === process.env) Object.assign(process.env, env);
   const { config, file } = options.config
     ? { config: options.config, file: undefined }
     : await loadConfig(cwd);

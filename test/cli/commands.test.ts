@@ -176,7 +176,7 @@ test('flags win over the environment, which wins over .env, which wins over the 
   expect(await chosen()).toMatch(/claude-sonnet-5 .*from-config/s);
   await project.write(
     '.env',
-    '\ufeffSKILLCHAIN_MODEL="claude-opus-5"\r\nSKILLCHAIN_NOTES=from-file # here\r\n',
+    '\ufeffSKILLCHAIN_MODEL="claude-opus-5"\r\n  \r\nSKILLCHAIN_NOTES=from-file # here\r\n',
   );
   expect(await chosen()).toMatch(/claude-opus-5 .*from-file\n/s);
   expect(await chosen({ SKILLCHAIN_MODEL: 'claude-haiku-4-5' })).toContain('claude-haiku-4-5');
