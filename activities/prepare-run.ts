@@ -23,6 +23,7 @@ import { NO_USAGE } from '../src/core/usage.ts';
 import { delegatedTask } from './agents/agent-tools.ts';
 import { freezeAgent } from './agents/freeze-agent.ts';
 import { requirePrice } from './meter.ts';
+import { type Brief, briefFor } from './schedule/brief.ts';
 import type { Services } from './services.ts';
 import type { Step } from './step.ts';
 import { type Conversation, startConversation } from './transcript/conversation.ts';
@@ -68,17 +69,20 @@ async function start(
 
 async function writeRoot(services: Services, head: string, request: RunRequest): Promise<void> {
   const name = startingAgent(request);
+  const brief =
+    request.schedule &&
+    (await briefFor(services, scopeOf(head), request.schedule, outOf(services, request)));
   const setup = request.parent
     ? childSetup(
         await services.transcripts.load(request.parent.call.head),
         request.parent.call.index,
       )
-    : await newSetup(services, request, name);
+    : await newSetup(services, request, name, brief);
   const agent: FrozenAgent = await freezeAgent(services, name, { model: request.model, setup });
   const state = {
     setup,
     agent,
-    findings: NO_FINDINGS,
+    findings: { ...NO_FINDINGS, sources: brief?.sources ?? [] },
     userMessages: [],
     agentTurns: 0,
     answer: '',
@@ -93,9 +97,10 @@ async function writeRoot(services: Services, head: string, request: RunRequest):
 }
 
 async function newSetup(
-  { store }: Services,
+  services: Services,
   request: RunRequest,
   agent: string,
+  brief: Brief | undefined,
 ): Promise<RunSetup> {
   const isResearch = request.topic !== undefined || RESEARCH_AGENTS.includes(agent);
   const title =
@@ -105,14 +110,7 @@ async function newSetup(
   const sources = request.sources ?? [];
   await Promise.all(sources.map(requireSource));
 
-  let out: string | undefined;
-  try {
-    out = request.out === undefined ? undefined : store.notes.resolve(request.out);
-  } catch (error) {
-    throw isToolError(error)
-      ? new SkillchainError('usage', `The note cannot be saved there. ${error.message}`)
-      : error;
-  }
+  const out = brief?.notePath ?? outOf(services, request);
   const notePath = out ?? `${fileSlug(title)}.md`;
   const setup = {
     task: title,
@@ -125,10 +123,20 @@ async function newSetup(
   if (!isResearch) return setup;
   return {
     ...setup,
-    task: formatResearchTask({ topic: title, notePath }),
+    task: formatResearchTask({ topic: title, notePath, context: brief?.context }),
     research: { noteRequired: true, out },
     protect: 'replace',
   };
+}
+
+function outOf({ store }: Services, { out }: RunRequest): string | undefined {
+  try {
+    return out === undefined ? undefined : store.notes.resolve(out);
+  } catch (error) {
+    throw isToolError(error)
+      ? new SkillchainError('usage', `The note cannot be saved there. ${error.message}`)
+      : error;
+  }
 }
 
 function childSetup(parent: Conversation, index: number): RunSetup {

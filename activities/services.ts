@@ -33,6 +33,8 @@ export interface Services {
   redact: Redact;
   /** For tools' results. It spares short secrets, which could be ordinary words of a page. */
   redactContent: Redact;
+  /** Signs schedules' notifications. */
+  notifyKey?: Buffer;
   observe(event: StepEvent): void;
   /** Keeps an attempt alive while the event loop is blocked, until the returned function is called. */
   guardHeartbeat(taskToken: Uint8Array, details: unknown): () => void;

@@ -35,7 +35,8 @@ export async function conclude(
     return result;
   } catch (error) {
     if (isCancellation(error)) publish(run, 'cancelled');
-    if (isCancellation(error) || !(error instanceof ActivityFailure)) throw error;
+    const failed = error instanceof ActivityFailure || error instanceof ApplicationFailure;
+    if (isCancellation(error) || !failed) throw error;
 
     publish(run, 'failed');
     const { usage, checkpoint } = run.progress;

@@ -4,6 +4,7 @@ import { conclude, type WorkflowResult } from './conclude.ts';
 import { continueIfLong } from './continue-if-long.ts';
 import { runCalls } from './run-calls.ts';
 import { openRun, type Run } from './run-state.ts';
+import { scheduledRun } from './scheduled-run.ts';
 import { askModel, finish, prepare } from './steps.ts';
 
 /**
@@ -12,6 +13,7 @@ import { askModel, finish, prepare } from './steps.ts';
  */
 export async function researchChain(request: RunRequest): Promise<WorkflowResult> {
   const run = openRun(request);
+  if (request?.schedule) return await scheduledRun(run, request.schedule, () => chain(run));
   return await conclude(run, () => chain(run));
 }
 

@@ -6,10 +6,16 @@ import { activities } from './activity-options.ts';
 import type { WorkflowResult } from './conclude.ts';
 import { applyLimits, describe, type Run } from './run-state.ts';
 
+/** The same after a reset. A scheduled run that Temporal timed out and retried starts afresh. */
+export function runUid(): string {
+  const { firstExecutionRunId, attempt } = workflowInfo();
+  return attempt > 1 ? `${firstExecutionRunId}-${attempt}` : firstExecutionRunId;
+}
+
 export async function prepare(run: Run): Promise<void> {
   const plan = await activities(`Set up ${run.progress.agent}`)[ACTIVITY.prepare]({
     request: run.request,
-    uid: workflowInfo().firstExecutionRunId,
+    uid: runUid(),
   });
   Object.assign(run.progress, plan, { usage: plan.checkpoint.usage });
   applyLimits(run);

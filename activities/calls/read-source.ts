@@ -1,9 +1,11 @@
 import { scopeOf } from '../../src/core/protocol.ts';
+import type { SourceDocument } from '../../src/core/sources.ts';
 import { oneLine } from '../../src/core/text.ts';
 import type { ToolContext } from '../../src/core/tool.ts';
 import type { KnownSource, Snapshot } from '../../src/core/transcript.ts';
 import { canonicalUrl } from '../../src/sources/canonical-url.ts';
 import { localLabel } from '../../src/sources/local/roots.ts';
+import type { Services } from '../services.ts';
 import { findSource } from '../transcript/findings.ts';
 import { digest } from '../transcript/records.ts';
 import { callScope } from './call-scope.ts';
@@ -29,32 +31,43 @@ export async function readSource(
     findings.sources.find((source) => source.label === url);
   const ref = known?.snapshot ?? snapshotRef(scopeOf(context.idempotencyKey), url);
 
-  let snapshot = await services.records.find<Snapshot>(ref);
-  if (!snapshot) {
-    const target = known?.label === undefined ? url : known.url;
-    const document = await noteFailure(
-      context,
-      services.retrieval.read(setup, target, context.signal),
-    );
-    snapshot = await services.records.put<Snapshot>(ref, {
-      ...document,
-      title: oneLine(services.redactContent(document.title), 300),
-      text: services.redactContent(document.text),
-      retrievedAt: new Date().toISOString(),
-    });
-  }
+  const target = known?.label === undefined ? url : known.url;
+  const snapshot = await takeSnapshot(services, ref, () =>
+    noteFailure(context, services.retrieval.read(setup, target, context.signal)),
+  );
+  const source = sourceOf(setup.sources, ref, snapshot);
+  effects.sources = [source];
+  return { source, snapshot };
+}
 
-  const source: KnownSource = {
+/** The snapshot at `ref`, which `read` supplies if there is none yet. */
+export async function takeSnapshot(
+  { records, redactContent }: Services,
+  ref: string,
+  read: () => Promise<SourceDocument>,
+): Promise<Snapshot> {
+  const known = await records.find<Snapshot>(ref);
+  if (known) return known;
+  const document = await read();
+  return await records.put<Snapshot>(ref, {
+    ...document,
+    title: oneLine(redactContent(document.title), 300),
+    text: redactContent(document.text),
+    retrievedAt: new Date().toISOString(),
+  });
+}
+
+/** `roots` are the run's local sources. */
+export function sourceOf(roots: string[], ref: string, snapshot: Snapshot): KnownSource {
+  return {
     key: canonicalUrl(snapshot.url),
     url: snapshot.url,
     title: snapshot.title,
-    label: localLabel(setup.sources, snapshot.url),
+    label: localLabel(roots, snapshot.url),
     aliases: snapshot.aliases.map(canonicalUrl),
     snapshot: ref,
     snippets: [],
   };
-  effects.sources = [source];
-  return { source, snapshot };
 }
 
 /** Remembers why a search or a read failed, so that a run that finds nothing can say why. */

@@ -7,7 +7,7 @@ import { ownContent } from './own-content.ts';
 import { loadEvidence, reviewNote } from './review-note.ts';
 import { ownFile, saveFile } from './save-file.ts';
 
-const IS_PROSE = /\.(md|markdown|txt)$|(^|\/)[^.]+$/i;
+export const IS_PROSE = /\.(md|markdown|txt)$|(^|\/)[^.]+$/i;
 
 export interface FinalNote {
   /** Every file of the run, the note included. */

@@ -1,10 +1,13 @@
 import { z } from 'zod';
+import { scopeOf } from '../../src/core/protocol.ts';
 import { count, oneLine } from '../../src/core/text.ts';
 import { defineTool } from '../../src/core/tool.ts';
 import { canonicalUrl } from '../../src/sources/canonical-url.ts';
 import { localLabel } from '../../src/sources/local/roots.ts';
 import { callScope } from '../calls/call-scope.ts';
 import { noteFailure, UNTRUSTED_NOTICE } from '../calls/read-source.ts';
+import type { SearchOutcome } from '../retrieval.ts';
+import { searchRef } from '../schedule/baseline.ts';
 
 const MAX_SKIPPED = 20;
 
@@ -33,12 +36,13 @@ export const webSearch = defineTool({
   summary: ({ query }) => `Search for "${oneLine(query, 80)}"`,
   execute: async ({ query, maxResults }, context) => {
     const scope = callScope(context);
-    const { retrieval, redactContent } = scope.services;
+    const { records, retrieval, redactContent } = scope.services;
     const { setup } = scope.conversation;
-    const found = await noteFailure(
-      context,
-      retrieval.search(setup, query, maxResults, context.signal),
-    );
+    // A scheduled run's check may have made this search already.
+    const checked = searchRef(scopeOf(context.idempotencyKey), query, maxResults);
+    const found =
+      (await records.find<SearchOutcome>(checked)) ??
+      (await noteFailure(context, retrieval.search(setup, query, maxResults, context.signal)));
 
     const results = found.results.map(({ url, title, snippet }) => ({
       url,

@@ -63,3 +63,45 @@ export interface Notification {
     changes?: string;
   };
 }
+
+export interface PlanInput {
+  schedule: ScheduleRequest;
+  /** As in `PrepareInput`. */
+  uid: string;
+}
+
+/** What there is to check, as labels for people. Both lists are empty in a first run. */
+export interface CheckPlan {
+  scope: string;
+  searches: string[];
+  sources: string[];
+  latest?: ScheduleChanges;
+}
+
+/** Names one of the plan's searches or sources. */
+export interface ProbeInput {
+  scope: string;
+  index: number;
+}
+
+export interface CompareInput {
+  scope: string;
+  schedule: ScheduleRequest;
+}
+
+export type Verdict =
+  { kind: 'research' } | { kind: 'unchanged'; text: string } | { kind: 'failed'; reason: string };
+
+export interface RecordInput {
+  schedule: ScheduleRequest;
+  /** Where the run's transcript ends. */
+  head: string;
+  status: Outcome;
+}
+
+export interface NotifyInput {
+  url: string;
+  /** Unique to the execution. The idempotency key is made from it. */
+  uid: string;
+  message: Notification;
+}

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { createCatalog, ownToolNames } from '../../activities/agents/catalog.ts';
 import { createModels } from '../../activities/agents/models.ts';
 import { createRetrieval } from '../../activities/retrieval.ts';
+import { notifyKey } from '../../activities/schedule/notify.ts';
 import type { Services, StepEvent } from '../../activities/services.ts';
 import { builtInTools } from '../../activities/tools/index.ts';
 import { createRecords } from '../../activities/transcript/records.ts';
@@ -51,6 +52,7 @@ export async function openServices(
     models: createModels(config, env),
     redact: createRedactor(env, mcp.secrets),
     redactContent: createRedactor(env, mcp.secrets, MIN_SECRET_LENGTH_IN_CONTENT),
+    notifyKey: notifyKey(env),
     observe: (event) => logStep(logger, event),
     guardHeartbeat: heartbeats.guard,
     async close() {
