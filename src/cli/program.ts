@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { defineInspectCommands } from './definitions/inspect.ts';
 import { defineRunCommands } from './definitions/runs.ts';
+import { defineScheduleCommands } from './definitions/schedules.ts';
 import { defineServiceCommands } from './definitions/services.ts';
 import { defineSourceCommands } from './definitions/sources.ts';
 
@@ -18,6 +19,7 @@ export function createProgram(): Command {
 
   defineRunCommands(program);
   defineInspectCommands(program);
+  defineScheduleCommands(program);
   defineSourceCommands(program);
   defineServiceCommands(program);
   return program.addHelpText(

@@ -61,7 +61,7 @@ export function memoOf({ memo }: { memo?: ScheduleMemo }): ScheduleMemo['skillch
   return memo?.skillchain;
 }
 
-function noSuchSchedule(name: string): SkillchainError {
+export function noSuchSchedule(name: string): SkillchainError {
   return new SkillchainError(
     'not_found',
     `There is no schedule named "${name}". \`skillchain schedule list\` shows the schedules.`,
