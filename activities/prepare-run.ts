@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { isAbsolute } from 'node:path';
+import { Context } from '@temporalio/activity';
 import { startingAgent } from '../src/core/agent.ts';
 import { isToolError, SkillchainError } from '../src/core/errors.ts';
 import {
@@ -23,6 +24,7 @@ import { NO_USAGE } from '../src/core/usage.ts';
 import { delegatedTask } from './agents/agent-tools.ts';
 import { freezeAgent } from './agents/freeze-agent.ts';
 import { requirePrice } from './meter.ts';
+import { namespaceIdOf } from './namespace-id.ts';
 import { type Brief, briefFor } from './schedule/brief.ts';
 import type { Services } from './services.ts';
 import type { Step } from './step.ts';
@@ -58,7 +60,12 @@ async function start(
   const turn = from?.kind === 'fork' ? from.checkpoint.turn : 0;
 
   if ((await services.records.find(head)) === undefined) {
-    const manifest: Manifest = { id: runId, needs: from ? [scopeOf(from.checkpoint.head)] : [] };
+    const namespaceId = await namespaceIdOf(Context.current().client);
+    const manifest: Manifest = {
+      namespaceId,
+      id: runId,
+      needs: from ? [scopeOf(from.checkpoint.head)] : [],
+    };
     await Promise.all([
       parent ? undefined : services.records.put(manifestRef(scope), manifest),
       from ? takeOver(services, head, from, request) : writeRoot(services, head, request),

@@ -16,6 +16,8 @@ export class WrongStoreError extends Error {}
 export interface Records {
   /** A new scope. It starts with the store's id, which is how a wrong store is recognised. */
   scopeFor(uid: string): string;
+  /** Whether a scope or a ref was made in this store. */
+  owns(ref: string): boolean;
   find<Value>(ref: string): Promise<Value | undefined>;
   /** Throws if it is missing. */
   get<Value>(ref: string): Promise<Value>;
@@ -41,6 +43,7 @@ export function createRecords(store: Store): Records {
 
   return {
     scopeFor: (uid) => prefix + digest(uid).slice(0, 16),
+    owns: (ref) => ref.startsWith(prefix),
     find,
     async get<Value>(ref: string) {
       const value = await find<Value>(ref);

@@ -162,6 +162,8 @@ export interface Manifest {
   id: string;
   /** The scopes whose records this run refers to. */
   needs: string[];
+  /** Temporal's id of the run's namespace. Only there does an unknown run mean a forgotten one. */
+  namespaceId?: string;
 }
 
 export function manifestRef(scope: string): string {
