@@ -5,6 +5,7 @@ import { defineRunCommands } from './definitions/runs.ts';
 import { defineScheduleCommands } from './definitions/schedules.ts';
 import { defineServiceCommands } from './definitions/services.ts';
 import { defineSourceCommands } from './definitions/sources.ts';
+import { defineUpkeepCommands } from './definitions/upkeep.ts';
 
 /** Definitions import their commands only when one is run, which keeps `--help` quick. */
 export function createProgram(): Command {
@@ -22,6 +23,7 @@ export function createProgram(): Command {
   defineScheduleCommands(program);
   defineSourceCommands(program);
   defineServiceCommands(program);
+  defineUpkeepCommands(program);
   return program.addHelpText(
     'after',
     '\nExit status: 0 completed or unchanged, 1 failed, 2 wrong usage, 3 ended short.',

@@ -1,0 +1,67 @@
+import { realpath } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { messageOf, SkillchainError } from '../../core/errors.ts';
+import type { RunOptions } from '../../core/run.ts';
+import { oneLine } from '../../core/text.ts';
+import { openRoots, pathWithin } from '../../sources/local/roots.ts';
+import type { SourceFlags } from '../options.ts';
+
+type Where = Pick<RunOptions, 'sources' | 'web'>;
+
+/** Where the person who started the server lets its client look. */
+export interface Reach {
+  description: string;
+  /** What a run may search, given what the client asked for. Throws if that is out of bounds. */
+  grant(asked: Where): Promise<Where>;
+  mayRead(url: string): Promise<boolean>;
+}
+
+export async function openReach({ sources = [], web }: SourceFlags): Promise<Reach> {
+  const paths = sources.map(
+    (path) => path.trim() && resolve(path.replace(/^~(?=\/|$)/, homedir())),
+  );
+  const roots = await openRoots(paths, []).catch((error: unknown) => {
+    throw new SkillchainError('usage', `${messageOf(error)} Give --sources a folder or a file.`);
+  });
+  const webAllowed = web === true || paths.length === 0;
+  const description =
+    paths.length === 0
+      ? 'It searches the web. Local documents need the server to be started with --sources.'
+      : `It searches ${paths.join(', ')}${webAllowed ? ' and the web' : ', and not the web'}.`;
+
+  /** One answer for what is absent and what is forbidden, so that other folders cannot be probed. */
+  async function locate(given: string): Promise<string> {
+    for (const base of ['.', ...paths, ...paths.map((path) => dirname(path))]) {
+      const real = await realpath(resolve(base, given)).catch(() => undefined);
+      const path = real && pathWithin(roots, real);
+      if (path) return path;
+    }
+    throw new SkillchainError(
+      'usage',
+      `"${oneLine(given, 300)}" is not a file or folder that this server offers. ${description}`,
+    );
+  }
+
+  return {
+    description,
+    async grant(asked) {
+      const granted = asked.sources?.length ? await Promise.all(asked.sources.map(locate)) : paths;
+      if (asked.web && !webAllowed) {
+        throw new SkillchainError('usage', 'The web needs the server to be started with --web.');
+      }
+      if (granted.length > 0) return { sources: granted, web: asked.web ?? webAllowed };
+      if (asked.web === false) throw new SkillchainError('usage', description);
+      return {};
+    },
+    async mayRead(url) {
+      if (!url.startsWith('file:')) return true;
+      const path = fileURLToPath(url);
+      // A file that is gone is judged by the name under which it was read.
+      const named = roots.map((root) => ({ ...root, realPath: root.path }));
+      const real = await realpath(path).catch(() => undefined);
+      return (real ? pathWithin(roots, real) : pathWithin(named, path)) !== undefined;
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { openCalls } from '../../../activities/transcript/conversation.ts';
+import { addEffects, NO_FINDINGS } from '../../../activities/transcript/findings.ts';
+import { createRecords, WrongStoreError } from '../../../activities/transcript/records.ts';
+import { createTranscripts } from '../../../activities/transcript/transcripts.ts';
+import type { Timeline } from '../../client/timeline.ts';
+import { messageOf, StoreError } from '../../core/errors.ts';
+import { callRef } from '../../core/protocol.ts';
+import type { Store } from '../../core/store.ts';
+import type { CallRecord, Findings } from '../../core/transcript.ts';
+import { isDatabase, openWorkspaceStore, type Workspace } from '../../temporal/workspace.ts';
+
+export function hasStore({ storeLocation }: Workspace): boolean {
+  return isDatabase(storeLocation) || existsSync(join(storeLocation, 'store.json'));
+}
+
+/** For readers, which must not leave a new, empty store behind. */
+export async function openExistingStore(workspace: Workspace): Promise<Store> {
+  if (hasStore(workspace)) return await openWorkspaceStore(workspace);
+  throw new StoreError(
+    'missing',
+    `There is no store at ${workspace.storeLocation}. Set SKILLCHAIN_STORE to the store that the workers use.`,
+  );
+}
+
+/** The reason for a reader, who has no worker to restart. */
+export function storeProblem(error: unknown): string {
+  return error instanceof WrongStoreError
+    ? 'The run was made with another store. Set SKILLCHAIN_STORE to the store that its workers use.'
+    : messageOf(error);
+}
+
+/** What a run has established so far, with the finished calls of its newest turn. */
+export async function findingsOf(store: Store, timeline: Timeline): Promise<Findings> {
+  const head = timeline.latestCheckpoint()?.head;
+  if (head === undefined) return NO_FINDINGS;
+  const records = createRecords(store);
+  const conversation = await createTranscripts(records).load(head);
+  let { findings } = conversation;
+  for (const [index, call] of openCalls(conversation).entries()) {
+    const ref = callRef({ head, index });
+    const record = await records.find<CallRecord>(ref);
+    if (record) findings = addEffects(findings, call.name, ref, record);
+  }
+  return findings;
+}
+
+/** The path within the notes folder of a file as a result shows it. */
+export function notePathOf({ notes }: Store, shown: string): string {
+  const folder = notes.display('x').slice(0, -1);
+  return notes.resolve(shown.startsWith(folder) ? shown.slice(folder.length) : shown);
+}
