@@ -1,6 +1,5 @@
 import { stat } from 'node:fs/promises';
 import { isAbsolute } from 'node:path';
-import { Context } from '@temporalio/activity';
 import { startingAgent } from '../src/core/agent.ts';
 import { isToolError, SkillchainError } from '../src/core/errors.ts';
 import {
@@ -14,17 +13,12 @@ import {
 import { parseInput, researchOptionsSchema, taskSchema, topicSchema } from '../src/core/request.ts';
 import { formatResearchTask } from '../src/core/research-task.ts';
 import { fileSlug } from '../src/core/slug.ts';
-import {
-  type FrozenAgent,
-  type Manifest,
-  manifestRef,
-  type RunSetup,
-} from '../src/core/transcript.ts';
+import type { FrozenAgent, RunSetup } from '../src/core/transcript.ts';
 import { NO_USAGE } from '../src/core/usage.ts';
 import { delegatedTask } from './agents/agent-tools.ts';
 import { freezeAgent } from './agents/freeze-agent.ts';
+import { writeManifest } from './manifest.ts';
 import { requirePrice } from './meter.ts';
-import { namespaceIdOf } from './namespace-id.ts';
 import { type Brief, briefFor } from './schedule/brief.ts';
 import type { Services } from './services.ts';
 import type { Step } from './step.ts';
@@ -48,11 +42,8 @@ export async function prepareRun(step: Step, { request, uid }: PrepareInput): Pr
   return { checkpoint, agent: agent.name, model: model.id, limits: { maxTurns, budgetUsd } };
 }
 
-async function start(
-  { services, runId }: Step,
-  request: RunRequest,
-  uid: string,
-): Promise<Checkpoint> {
+async function start(step: Step, request: RunRequest, uid: string): Promise<Checkpoint> {
+  const { services } = step;
   const { parent, from } = request;
   const scope = parent ? scopeOf(parent.call.head) : services.records.scopeFor(uid);
   // A child's root is named after its call, so a child that starts again finds its finished steps.
@@ -60,14 +51,9 @@ async function start(
   const turn = from?.kind === 'fork' ? from.checkpoint.turn : 0;
 
   if ((await services.records.find(head)) === undefined) {
-    const namespaceId = await namespaceIdOf(Context.current().client);
-    const manifest: Manifest = {
-      namespaceId,
-      id: runId,
-      needs: from ? [scopeOf(from.checkpoint.head)] : [],
-    };
+    const needs = from ? [scopeOf(from.checkpoint.head)] : [];
     await Promise.all([
-      parent ? undefined : services.records.put(manifestRef(scope), manifest),
+      parent ? undefined : writeManifest(step, scope, needs),
       from ? takeOver(services, head, from, request) : writeRoot(services, head, request),
     ]);
   }

@@ -1,18 +1,16 @@
 import type { CheckPlan, PlanInput } from '../../src/core/schedule.ts';
 import { oneLine } from '../../src/core/text.ts';
-import { type Manifest, manifestRef } from '../../src/core/transcript.ts';
+import { writeManifest } from '../manifest.ts';
 import type { Step } from '../step.ts';
 import { type Pinned, pinnedRef, readBaseline } from './baseline.ts';
 
 /** Fixes the baseline that this run is compared with, and lists what there is to check. */
-export async function planCheck(
-  { services, runId }: Step,
-  { schedule, uid }: PlanInput,
-): Promise<CheckPlan> {
+export async function planCheck(step: Step, { schedule, uid }: PlanInput): Promise<CheckPlan> {
+  const { services } = step;
   const { records } = services;
   const scope = records.scopeFor(uid);
   // The comparison copies what it keeps of the baseline, so this run needs no other scope.
-  await records.put<Manifest>(manifestRef(scope), { id: runId, needs: [] });
+  await writeManifest(step, scope, []);
   const { baseline } = await records.put<Pinned>(pinnedRef(scope), {
     at: new Date().toISOString(),
     baseline: await readBaseline(services, schedule),

@@ -1,5 +1,6 @@
 import { configuredEndpoint } from '../../client/endpoint.ts';
 import type { Link } from '../../client/link.ts';
+import { durationMs } from '../../client/schedule-options.ts';
 import { SkillchainError } from '../../core/errors.ts';
 import type { Store } from '../../core/store.ts';
 import { count, oneLine } from '../../core/text.ts';
@@ -9,10 +10,6 @@ import { currentWorkspace, withSession } from '../session.ts';
 import { type KeptReason, type PrunePlan, planPrune } from '../upkeep/plan-prune.ts';
 import { hasStore, openExistingStore } from '../upkeep/stored-run.ts';
 import { inBatches, unlessGone } from '../upkeep/survey-runs.ts';
-
-const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
-const AGE =
-  /^(\d+(?:\.\d+)?) ?(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?)?|d(?:ays?)?|w(?:eeks?)?)$/;
 
 const WHY: Record<KeptReason, string> = {
   needed: 'a kept run or a schedule needs it',
@@ -51,11 +48,11 @@ export async function prune(
 }
 
 function parseAge(text: string): number {
-  const [, amount, unit] = AGE.exec(text.trim()) ?? [];
-  if (unit) return Number(amount) * UNIT_MS[unit[0] as keyof typeof UNIT_MS];
+  const ms = durationMs(text.trim());
+  if (ms >= 0) return ms;
   throw new SkillchainError(
     'usage',
-    `--older-than needs a number and a unit (s, m, h, d or w), such as 30d, not "${oneLine(text, 80)}".`,
+    `--older-than needs a whole number and a unit (s, m, h, d or w), such as 30d, not "${oneLine(text, 80)}".`,
   );
 }
 

@@ -1,6 +1,7 @@
 import { ScheduleNotFoundError } from '@temporalio/client';
 import { z } from 'zod';
-import { namespaceIdOf } from '../../../activities/namespace-id.ts';
+import { namespaceIdOf } from '../../../activities/manifest.ts';
+import { comparisonRef, type Pinned, pinnedRef } from '../../../activities/schedule/baseline.ts';
 import { createRecords } from '../../../activities/transcript/records.ts';
 import type { Link } from '../../client/link.ts';
 import { StoreError } from '../../core/errors.ts';
@@ -33,6 +34,7 @@ interface Scope {
   bytes: number;
   modifiedAt: Date;
   manifest?: Manifest;
+  needs?: string[];
   /** It was written under another namespace, or one that cannot be told. */
   foreign?: boolean;
   damaged?: boolean;
@@ -77,11 +79,21 @@ export async function planPrune(link: Link, store: Store, cutoff: number): Promi
 async function readManifest(store: Store, scope: Scope, namespaceId?: string): Promise<void> {
   try {
     scope.manifest = (await store.get(manifestRef(scope.scope))) as Manifest | undefined;
+    scope.needs = scope.manifest?.needs;
+    scope.needs = [...(scope.needs ?? []), ...(await baselineInUse(store, scope.scope))];
     scope.foreign = scope.manifest && (!namespaceId || scope.manifest.namespaceId !== namespaceId);
   } catch (error) {
     if (!(error instanceof StoreError) || error.kind !== 'corrupt') throw error;
     scope.damaged = true;
   }
+}
+
+/** A scheduled run reads the baseline that it began with until it has made its comparison. */
+async function baselineInUse(store: Store, scope: string): Promise<string[]> {
+  const pinned = (await store.get(pinnedRef(scope))) as Pinned | undefined;
+  return pinned?.baseline && !(await store.get(comparisonRef(scope)))
+    ? [pinned.baseline.scope]
+    : [];
 }
 
 async function gatherUnits(
@@ -131,7 +143,7 @@ async function gatherUnits(
       held: scope.damaged ? 'damaged' : scope.foreign ? 'other_server' : undefined,
     });
   }
-  for (const unit of units) unit.needs.push(...unit.scopes.flatMap((s) => s.manifest?.needs ?? []));
+  for (const unit of units) unit.needs.push(...unit.scopes.flatMap((s) => s.needs ?? []));
   return units.sort((a, b) => a.id.localeCompare(b.id));
 }
 

@@ -1,6 +1,7 @@
 import { describeRun, type Execution, first, historyPage, isoTime } from '../../client/history.ts';
 import type { Link } from '../../client/link.ts';
 import { type RunPlan, type RunRequest, scopeOf, WORKFLOW_TYPE } from '../../core/protocol.ts';
+import type { CheckPlan } from '../../core/schedule.ts';
 import { isNotFound } from './recorded-runs.ts';
 
 const PARALLEL = 20;
@@ -87,12 +88,12 @@ export async function scopesInHistory(
   const events = page?.events ?? [];
   const request = first<RunRequest>(events[0]?.workflowExecutionStartedEventAttributes?.input);
   const prepared = events.find((event) => event.activityTaskCompletedEventAttributes);
-  const start =
-    request?.carry ??
-    request?.resume?.turn ??
-    first<Partial<RunPlan>>(prepared?.activityTaskCompletedEventAttributes?.result);
+  const plan = first<Partial<RunPlan & CheckPlan>>(
+    prepared?.activityTaskCompletedEventAttributes?.result,
+  );
+  const checkpoint = (request?.carry ?? request?.resume?.turn ?? plan)?.checkpoint;
   return {
-    own: start?.checkpoint && scopeOf(start.checkpoint.head),
+    own: checkpoint ? scopeOf(checkpoint.head) : plan?.scope,
     needs: request?.from ? [scopeOf(request.from.checkpoint.head)] : [],
   };
 }
