@@ -1,7 +1,7 @@
 import { scopeOf } from '../../src/core/protocol.ts';
 import type { NoteWrite } from '../../src/core/store.ts';
-import type { ConversationState } from '../../src/core/transcript.ts';
 import type { Services } from '../services.ts';
+import { type Conversation, openCalls } from '../transcript/conversation.ts';
 import { digest } from '../transcript/records.ts';
 
 export interface FileWrite extends Omit<NoteWrite, 'mode'> {
@@ -47,18 +47,34 @@ export async function claimFile(
   return { ...saved, replaced: true };
 }
 
+/** The user's choice, or else the partial note that a resumed run's real note replaces. */
+async function firstPath(
+  services: Services,
+  conversation: Conversation,
+  { key, mode }: FileWrite,
+): Promise<string | undefined> {
+  const { research, notePath } = conversation.setup;
+  if (!research || research.out) return research?.out;
+  // Of several files written at once, none can be told to be the note.
+  const writes = openCalls(conversation).filter((call) => call.name === 'write_file');
+  if (writes.length !== 1 || mode === 'append') return undefined;
+  return (await ownFile(services, key, notePath)) === undefined ? undefined : notePath;
+}
+
 /** Writes within the run's protection: research and forks never destroy another run's file. */
 export async function saveFile(
   services: Services,
-  { setup, findings }: ConversationState,
+  conversation: Conversation,
   write: FileWrite,
 ): Promise<Saved> {
+  const { setup, findings } = conversation;
   const { notes } = services.store;
   const replaced = write.mode !== 'append';
   if (!setup.protect) return { ...(await notes.write(write)), replaced };
 
   // The user's choice of name goes to the first file, whatever the model calls it.
-  const out = findings.files.length === 0 ? setup.research?.out : undefined;
+  const out =
+    findings.files.length === 0 ? await firstPath(services, conversation, write) : undefined;
   const path = out ?? write.path;
   const own = await ownFile(services, write.key, path);
   if (own !== undefined) {
