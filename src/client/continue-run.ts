@@ -107,6 +107,12 @@ export async function forkRun(
       turns.length > 0 ? `Choose one from ${turns[0]} to ${turns.at(-1)}.` : 'It has not started.';
     throw new SkillchainError('usage', `Run ${id} has no finished turn ${turn}. ${range}`);
   }
+  if (overrides.maxTurns !== undefined && overrides.maxTurns <= turn) {
+    throw new SkillchainError(
+      'usage',
+      `The fork keeps ${count(turn, 'turn')}. Give a larger --max-turns: the kept turns count too.`,
+    );
+  }
   const { topic, task, deep, model, maxTurns, budgetUsd } = timeline.request;
   const limit = maxTurns ?? timeline.lastTurn?.input.limits.maxTurns ?? 0;
   const request: RunRequest = {
