@@ -110,7 +110,10 @@ export async function executionsOf(
     if (!page) break;
     chain.unshift(execution);
     const started = page.events[0]?.workflowExecutionStartedEventAttributes;
-    runId = started?.continuedExecutionRunId || first<RunRequest>(started?.input)?.resume?.runId;
+    const request = first<RunRequest>(started?.input);
+    // A scheduled run that Temporal timed out starts afresh, with none of the earlier steps.
+    if ((started?.attempt ?? 1) > 1 && !request?.carry) break;
+    runId = started?.continuedExecutionRunId || request?.resume?.runId;
   }
   return chain;
 }
