@@ -55,7 +55,7 @@ export function describeChanges(
   account: string,
 ): string {
   if (!since) {
-    return `${LEAD}${today}. This is the first run with a note to keep, so there is nothing to compare it with.`;
+    return `${LEAD}${today}. This is the first run: there is no earlier complete one to compare it with.`;
   }
   const sentences = (label: string, all: string[]): string[] =>
     all
