@@ -70,17 +70,18 @@ export async function planPrune(link: Link, store: Store, cutoff: number): Promi
     runs: doomed.flatMap((unit) => unit.run ?? []),
     scopes: doomed.flatMap((unit) => unit.scopes.map(({ scope, bytes }) => ({ scope, bytes }))),
     baselines: gone,
-    kept: [...kept].flatMap(({ id, old, held }) =>
-      old && held !== 'not_ours' ? { id, reason: held ?? ('needed' as const) } : [],
-    ),
+    kept: units
+      .filter((unit) => kept.has(unit))
+      .flatMap(({ id, old, held }) =>
+        old && held !== 'not_ours' ? { id, reason: held ?? ('needed' as const) } : [],
+      ),
   };
 }
 
 async function readManifest(store: Store, scope: Scope, namespaceId?: string): Promise<void> {
   try {
     scope.manifest = (await store.get(manifestRef(scope.scope))) as Manifest | undefined;
-    scope.needs = scope.manifest?.needs;
-    scope.needs = [...(scope.needs ?? []), ...(await baselineInUse(store, scope.scope))];
+    scope.needs = [...(scope.manifest?.needs ?? []), ...(await baselineInUse(store, scope.scope))];
     scope.foreign = scope.manifest && (!namespaceId || scope.manifest.namespaceId !== namespaceId);
   } catch (error) {
     if (!(error instanceof StoreError) || error.kind !== 'corrupt') throw error;
