@@ -5,11 +5,12 @@ import {
   NamespaceNotFoundError,
   WorkflowNotFoundError,
 } from '@temporalio/client';
-import { messageOf, SkillchainError } from '../core/errors.ts';
+import { codeOf, messageOf, SkillchainError } from '../core/errors.ts';
 import { oneLine } from '../core/text.ts';
 import { type Endpoint, unreachable } from './endpoint.ts';
 
 const CONNECT_TIMEOUT_MS = 3000;
+const PROBE_TIMEOUT_MS = 1000;
 const CALL_TIMEOUT_MS = 10_000;
 
 const GRPC = {
@@ -21,6 +22,26 @@ const GRPC = {
   unavailable: 14,
   unauthenticated: 16,
 };
+
+/** What OpenSSL and Node say, and what to do about it. */
+const TLS_FAULTS: [RegExp, string][] = [
+  [
+    /alert (certificate|bad certificate|unknown ca|handshake failure)/i,
+    'it wants a client certificate that it trusts. Check TEMPORAL_TLS_CLIENT_CERT_PATH and TEMPORAL_TLS_CLIENT_KEY_PATH.',
+  ],
+  [
+    /does not match certificate/i,
+    'its certificate is for another name. Check TEMPORAL_ADDRESS, or set TEMPORAL_TLS_SERVER_NAME.',
+  ],
+  [
+    /certificate/i,
+    "its certificate is not trusted, or has expired. Set TEMPORAL_TLS_SERVER_CA_CERT_PATH to its authority's certificate.",
+  ],
+  [
+    /wrong version number|packet length too long/i,
+    'it does not speak TLS, which an API key turns on. Set TEMPORAL_TLS=false, or check TEMPORAL_ADDRESS.',
+  ],
+];
 
 /** An open connection, and what every call needs. */
 export interface Link {
@@ -51,7 +72,14 @@ export async function openLink(endpoint: Endpoint, taskQueue: string): Promise<L
       },
     });
   } catch (error) {
-    const explained = explain(error, endpoint);
+    if (codeOf(error)?.startsWith('ERR_OSSL')) {
+      throw new SkillchainError(
+        'setup',
+        `The client certificate cannot be used (${messageOf(error)}). Check that TEMPORAL_TLS_CLIENT_CERT_PATH and TEMPORAL_TLS_CLIENT_KEY_PATH are a pair in PEM format.`,
+      );
+    }
+    const cause = isGrpcServiceError(error) || endpoint.embedded ? error : await probe(endpoint);
+    const explained = explain(cause, endpoint);
     throw explained instanceof SkillchainError ? explained : unreachable(endpoint, error);
   }
   const temporal = new Client({ connection, namespace: endpoint.namespace });
@@ -80,6 +108,33 @@ export async function openLink(endpoint: Endpoint, taskQueue: string): Promise<L
   };
 }
 
+/** A connection that times out does not say why. A call on one that is not yet open does. */
+async function probe({ connection: options }: Endpoint): Promise<unknown> {
+  let connection: Connection | undefined;
+  try {
+    const lazy = Connection.lazy({ ...options, interceptors: [] });
+    connection = lazy;
+    await lazy.withDeadline(Date.now() + PROBE_TIMEOUT_MS, () =>
+      lazy.workflowService.getSystemInfo({}),
+    );
+    return undefined;
+  } catch (error) {
+    return error;
+  } finally {
+    await connection?.close();
+  }
+}
+
+/** Throws unless the server is there, accepts the credentials and has the namespace. */
+export async function checkAccess(endpoint: Endpoint): Promise<void> {
+  const { call, temporal } = await openLink(endpoint, '');
+  try {
+    await call(() => temporal.workflowService.describeNamespace({ namespace: endpoint.namespace }));
+  } finally {
+    await temporal.connection.close();
+  }
+}
+
 export function isUnavailable(error: unknown): boolean {
   return error instanceof SkillchainError && error.code === 'unavailable';
 }
@@ -95,6 +150,7 @@ function explain(error: unknown, endpoint: Endpoint, id?: string): unknown {
   if (error instanceof SkillchainError) return error;
   const grpc = [error, error instanceof Error ? error.cause : undefined].find(isGrpcServiceError);
   const code: number | undefined = grpc?.code;
+  const details = oneLine(grpc?.details ?? '', 200);
   if (
     error instanceof NamespaceNotFoundError ||
     (code === GRPC.notFound && /^namespace/i.test(grpc?.details ?? ''))
@@ -109,7 +165,18 @@ function explain(error: unknown, endpoint: Endpoint, id?: string): unknown {
   if (code === GRPC.denied || code === GRPC.unauthenticated) {
     return new SkillchainError(
       'setup',
-      `Temporal at ${endpoint.connection.address} refused the credentials (${messageOf(grpc)}). Check TEMPORAL_API_KEY or the TLS settings.`,
+      `Temporal at ${endpoint.connection.address} refused the credentials for the namespace "${endpoint.namespace}" (${details}). Check TEMPORAL_API_KEY or the client certificate, and TEMPORAL_NAMESPACE.`,
+    );
+  }
+  const tls =
+    code === GRPC.unavailable
+      ? TLS_FAULTS.find(([sign]) => sign.test(grpc?.details ?? ''))
+      : undefined;
+  if (tls) {
+    return new SkillchainError(
+      'setup',
+      `TLS with Temporal at ${endpoint.connection.address} failed: ${tls[1]}`,
+      { cause: error },
     );
   }
   const transient = [GRPC.cancelled, GRPC.deadline, GRPC.exhausted, GRPC.unavailable];
