@@ -3,11 +3,12 @@ import {
   ActivityFailure,
   ApplicationFailure,
   isCancellation,
+  proxySinks,
   upsertMemo,
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import { type ChildEnd, RUN_FAILURE, type RunMemo } from '../src/core/protocol.ts';
+import { type ChildEnd, RUN_FAILURE, type RunMemo, type RunSinks } from '../src/core/protocol.ts';
 import type { Outcome, RunResult } from '../src/core/run.ts';
 import { SEARCH_ATTRIBUTES } from '../src/core/search-attributes.ts';
 import { describe, type Run } from './run-state.ts';
@@ -54,4 +55,11 @@ function publish(run: Run, status: Outcome): void {
   describe(run, `Ended: ${status}`);
   upsertMemo({ ...memo });
   if (hasSearchAttributes()) upsertSearchAttributes([{ key: outcomeAttribute, value: status }]);
+
+  // A sink issues no command. A worker that only replays has none to call.
+  const { workflowId: runId, memo: started, runStartTime, unsafe } = workflowInfo();
+  if (unsafe.isReplaying) return;
+  const startedAt = (started as RunMemo | undefined)?.startedAt ?? runStartTime.toISOString();
+  const end = { runId, status, agent, model, turns: checkpoint.turn, usage, startedAt };
+  proxySinks<RunSinks>().runs.ended(end);
 }

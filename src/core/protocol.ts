@@ -194,6 +194,19 @@ export interface RunMemo {
   approvals?: string[];
 }
 
+/** What the workflow tells its worker, for logs, metrics and traces. It is not kept in history. */
+export interface RunEnd {
+  runId: string;
+  status: Outcome;
+  agent: string;
+  model: string;
+  turns: number;
+  usage: Usage;
+  startedAt: string;
+}
+
+export type RunSinks = { runs: { ended(end: RunEnd): void } };
+
 export function scopeOf(ref: string): string {
   return ref.slice(0, ref.indexOf('/'));
 }

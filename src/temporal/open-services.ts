@@ -4,7 +4,7 @@ import { createCatalog, ownToolNames } from '../../activities/agents/catalog.ts'
 import { createModels } from '../../activities/agents/models.ts';
 import { createRetrieval } from '../../activities/retrieval.ts';
 import { notifyKey } from '../../activities/schedule/notify.ts';
-import type { Services, StepEvent } from '../../activities/services.ts';
+import type { Services } from '../../activities/services.ts';
 import { builtInTools } from '../../activities/tools/index.ts';
 import { createRecords } from '../../activities/transcript/records.ts';
 import { createTranscripts } from '../../activities/transcript/transcripts.ts';
@@ -13,16 +13,26 @@ import { messageOf } from '../core/errors.ts';
 import { createRedactor } from '../core/secrets.ts';
 import { startHeartbeatGuard } from './heartbeat-guard.ts';
 import { connectMcpServers } from './mcp/mcp-tools.ts';
+import { createModelRate } from './model-rate.ts';
+import type { Observer } from './observer.ts';
+import { watchModels } from './watch-models.ts';
 import { openWorkspaceStore, type Workspace } from './workspace.ts';
 
 const MIN_SECRET_LENGTH_IN_CONTENT = 16;
 
-/** Everything that a worker's activities use. `warn` takes what a person should hear of. */
+interface Surroundings {
+  endpoint: Endpoint;
+  logger: Logger;
+  observer: Observer;
+  modelRpm: number | undefined;
+  /** Takes what a person should hear of. */
+  warn: (message: string) => void;
+}
+
+/** Everything that a worker's activities use. */
 export async function openServices(
   workspace: Workspace,
-  endpoint: Endpoint,
-  logger: Logger,
-  warn: (message: string) => void,
+  { endpoint, logger, observer, modelRpm, warn }: Surroundings,
 ): Promise<Services & { close(): Promise<void> }> {
   const { config, env, cwd, dataFolder, notesFolder } = workspace;
   const mcp = await connectMcpServers(config.mcpServers ?? {}, {
@@ -33,6 +43,7 @@ export async function openServices(
   });
   const store = await openWorkspaceStore(workspace);
   const records = createRecords(store);
+  const awaitTurn = modelRpm ? createModelRate(store, modelRpm) : undefined;
   const retrieval = createRetrieval({ env, notesFolder, cacheFolder: join(dataFolder, 'index') });
   const heartbeats = startHeartbeatGuard(endpoint, (error) =>
     logger.error({ err: error }, 'The heartbeat thread failed'),
@@ -49,20 +60,14 @@ export async function openServices(
     retrieval,
     transcripts: createTranscripts(records),
     catalog: createCatalog(config, builtInTools(store, env), mcp),
-    models: createModels(config, env),
+    models: watchModels(createModels(config, env), observer.metrics, awaitTurn),
     redact: createRedactor(env, mcp.secrets),
     redactContent: createRedactor(env, mcp.secrets, MIN_SECRET_LENGTH_IN_CONTENT),
     notifyKey: notifyKey(env),
-    observe: (event) => logStep(logger, event),
+    observe: observer.step,
     guardHeartbeat: heartbeats.guard,
     async close() {
       await Promise.all([mcp.close(), retrieval.close(), heartbeats.close(), store.close()]);
     },
   };
-}
-
-function logStep(logger: Logger, { step, usage, message, ...fields }: StepEvent): void {
-  const level = fields.status === 'failed' ? 'error' : fields.status === 'retry' ? 'warn' : 'info';
-  const tool = step.includes('.') ? undefined : step;
-  logger[level]({ ...fields, step, tool, ...usage, reason: message }, `${step}: ${fields.status}`);
 }

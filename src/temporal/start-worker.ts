@@ -3,8 +3,12 @@ import type { Logger } from 'pino';
 import { checkConfig } from '../../activities/agents/check-config.ts';
 import { createActivities } from '../../activities/index.ts';
 import { type Endpoint, unreachable } from '../client/endpoint.ts';
+import { checkAccess } from '../client/link.ts';
+import type { RunEnd } from '../core/protocol.ts';
 import { type WorkerRole, workerIdentity } from './identity.ts';
+import { openObserver } from './observer.ts';
 import { openServices } from './open-services.ts';
+import { readOperationSettings } from './operation-settings.ts';
 import { installRuntime } from './runtime.ts';
 import { WORKER_TUNING } from './worker-tuning.ts';
 import { WORKFLOW_BUNDLE } from './workflow-bundle.ts';
@@ -32,10 +36,13 @@ export async function prepareWorker({
   endpoint,
   logger,
   role,
-  warn,
+  warn = (message) => logger.warn(message),
 }: WorkerSetup): Promise<() => RunningWorker> {
   checkConfig(workspace.config);
-  installRuntime(logger);
+  const { concurrency, modelRpm, metricsAddress, traces } = readOperationSettings(workspace.env);
+  // A command's own worker is brief, and must not take the port from a lasting one.
+  installRuntime(logger, role === 'worker' ? metricsAddress : undefined);
+  if (!endpoint.embedded) await checkAccess(endpoint);
   const connection = await NativeConnection.connect(
     endpoint.connection as Parameters<typeof NativeConnection.connect>[0],
   ).catch((error: unknown) => {
@@ -46,20 +53,20 @@ export async function prepareWorker({
     void (await Promise.allSettled(closers.map((closer) => closer())));
 
   try {
-    const services = await openServices(
-      workspace,
-      endpoint,
-      logger,
-      warn ?? ((message) => logger.warn(message)),
-    );
+    const { namespace } = endpoint;
+    const observer = await openObserver({ logger, namespace, traces, warn });
+    closers.push(observer.close);
+    const services = await openServices(workspace, { endpoint, logger, observer, modelRpm, warn });
     closers.push(services.close);
     const worker = await Worker.create({
       connection,
-      namespace: endpoint.namespace,
+      namespace,
       taskQueue: workspace.taskQueue,
       identity: workerIdentity(role),
       workflowBundle: WORKFLOW_BUNDLE,
       activities: createActivities(services),
+      sinks: { runs: { ended: { fn: (_info, end: RunEnd) => observer.runEnded(end) } } },
+      maxConcurrentActivityTaskExecutions: concurrency,
       ...WORKER_TUNING,
     });
     return () => ({
