@@ -1,4 +1,5 @@
-import { join, relative } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
 import { messageOf } from '../core/errors.ts';
 import type { RunResult } from '../core/run.ts';
 import { isDatabase, openWorkspaceStore, type Workspace } from '../temporal/workspace.ts';
@@ -25,7 +26,7 @@ export function headline(result: RunResult): string {
 
 /** The answer on standard output, the rest on standard error, and the exit status. */
 export async function printResult(
-  { workspace }: Session,
+  { workspace, link }: Session,
   ended: RunResult,
   { json }: JsonFlag,
 ): Promise<void> {
@@ -42,7 +43,20 @@ export async function printResult(
     process.exitCode === EXIT.ok ? 'green' : process.exitCode === EXIT.error ? 'red' : 'yellow';
   say(`\n${headline(result)}`, style);
   if (result.reason) say(result.reason);
-  for (const file of result.files) say(`Saved ${file}`, 'bold');
+  const isHere = (file: string): boolean => existsSync(resolve(workspace.cwd, file));
+  const remote =
+    link.endpoint.embedded || isDatabase(workspace.storeLocation)
+      ? []
+      : result.files.filter((file) => !isHere(file));
+  for (const file of result.files) {
+    say(remote.includes(file) ? `Saved ${file} on the workers' side` : `Saved ${file}`, 'bold');
+  }
+  if (remote.length > 0) {
+    say(
+      `There is no copy on this machine. If the workers use Postgres, set SKILLCHAIN_STORE to the same URL and run \`${command(`watch ${result.id}`)}\`, which writes one. Otherwise look in their notes folder.`,
+      'yellow',
+    );
+  }
   if (['failed', 'cancelled', 'partial'].includes(result.status)) {
     const budget = result.reason?.includes('budget of') ? ' --budget <usd>' : '';
     say(`To go on from the last finished step: ${command(`resume ${result.id}${budget}`)}`, 'dim');
