@@ -6,8 +6,9 @@ import { installPeers } from './compare/contestants.ts';
 import { table, whole } from './compare/figures.ts';
 import { memoryWithOpenRuns, promptCacheShare } from './compare/footprint.ts';
 import { RACES, runRaces } from './compare/races.ts';
+import { costOfOneRun } from './compare/sizing.ts';
 
-const SOLO = { cache: promptCacheShare, memory: memoryWithOpenRuns };
+const SOLO = { cache: promptCacheShare, sizing: costOfOneRun, memory: memoryWithOpenRuns };
 const ROWS = [...Object.keys(RACES), ...Object.keys(SOLO)];
 
 const flags = new Command('npm run bench --')

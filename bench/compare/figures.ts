@@ -1,4 +1,3 @@
-import { executionsOf } from '#src/client/history';
 import type { Link } from '#src/client/link';
 import { answers, calls, type Respond } from '../../test/support/replies.ts';
 import { ANSWER, chainOf } from './chain.ts';
@@ -17,13 +16,11 @@ export function median(values: number[]): number {
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 
-/** As the server counts them, over all of a run's executions. */
+/** As the server counts them. */
 export async function historyBytes(link: Link, id: string): Promise<number> {
-  let total = 0;
-  for (const { runId } of await executionsOf(link, id)) {
-    total += (await link.temporal.workflow.getHandle(id, runId).describe()).historySize ?? 0;
-  }
-  return total;
+  const { historySize = 0, runId, raw } = await link.temporal.workflow.getHandle(id).describe();
+  if (raw.workflowExecutionInfo?.firstRunId !== runId) throw new Error(`${id} continued as new.`);
+  return historySize;
 }
 
 export const whole = (value: number) => Math.round(value).toLocaleString('en-US');
