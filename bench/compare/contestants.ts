@@ -29,18 +29,22 @@ export interface Venue {
   folder: string;
 }
 
-/** Installs the peers' package if its lock file is newer, and returns its Node's version. */
+/** Installs the peers' package unless its lock file is the installed one. Returns Node's version. */
 export function installPeers(): string {
-  const changed = (path: string) =>
-    fs.statSync(join(PEERS, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  if (changed('node_modules/.package-lock.json') < changed('package-lock.json')) {
-    execFileSync('npm', ['ci', '--no-audit', '--no-fund'], { cwd: PEERS, stdio: ['ignore', 2, 2] });
+  const lock = fs.readFileSync(join(PEERS, 'package-lock.json'), 'utf8');
+  const stamp = join(PEERS, 'node_modules/.installed-lock');
+  if (!fs.existsSync(stamp) || fs.readFileSync(stamp, 'utf8') !== lock) {
+    console.error('Installing bench/peers');
+    const flags = ['ci', '--no-audit', '--no-fund', '--loglevel=error'];
+    execFileSync('npm', flags, { cwd: PEERS, stdio: ['ignore', 2, 2] });
+    fs.writeFileSync(stamp, lock);
   }
   return execFileSync(NODE, ['--version'], { encoding: 'utf8' }).trim();
 }
 
 /** A process with one worker and one client. Of this process's environment it gets only PATH. */
 export async function startContestant(name: Name, venue: Venue, env: Record<string, string>) {
+  console.error(`Starting ${name}`);
   const { file, ...settings } = CONTESTANTS[name];
   const folder = fs.mkdtempSync(join(venue.folder, 'contestant-'));
   const taskQueue = randomUUID();
