@@ -62,3 +62,21 @@ export function withDetach(command: Command): Command {
 export function overridesOf({ model, maxTurns, budget }: OverrideFlags): RunOverrides {
   return { model, maxTurns, budgetUsd: budget };
 }
+
+export interface HttpFlags {
+  port?: number;
+  host?: string;
+  sources?: string[];
+  allowOrigin?: string[];
+  rateLimit?: number;
+}
+
+export function withHttp(command: Command): Command {
+  const collect = (value: string, values: string[] = []): string[] => [...values, value];
+  return command
+    .option('--port <n>', 'the port of the web page and API (default: 3000, if free)', toNumber)
+    .option('--host <address>', 'listen here; any but loopback needs SKILLCHAIN_API_TOKEN')
+    .option('--sources <path>', 'let requests search this folder or file (repeatable)', collect)
+    .option('--allow-origin <url>', "let this site's pages call the API (repeatable)", collect)
+    .option('--rate-limit <n>', 'requests a minute from one address (default: 1200)', toNumber);
+}

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { checkConfig } from '../../../activities/agents/check-config.ts';
 import { createLogger } from '../../temporal/logger.ts';
 import { prepareWorker } from '../../temporal/start-worker.ts';
+import type { HttpFlags } from '../options.ts';
 import { say } from '../output.ts';
 import { drainWorker } from '../own-worker.ts';
 import { currentWorkspace, type Session, withSession } from '../session.ts';
@@ -17,18 +18,21 @@ export async function worker(): Promise<void> {
   });
 }
 
-export async function up(): Promise<void> {
+export async function up(flags: HttpFlags): Promise<void> {
   const workspace = await currentWorkspace();
   checkConfig(workspace.config);
   const logger = await createLogger(workspace.env, { level: 'info', pretty: true });
-  await withSession(workspace, (session) =>
-    work(session, logger, () => {
+  const listen = await (await import('../http.ts')).prepareHttp(workspace, flags, logger);
+  await withSession(workspace, async (session) => {
+    const server = await listen();
+    await work(session, logger, () => {
       const { connection, uiUrl } = session.link.endpoint;
+      say(`Web page:    ${server.url}`);
       say(`Temporal:    ${connection.address}`);
       if (uiUrl) say(`Temporal UI: ${uiUrl}`);
       say('Ctrl-C stops the worker once its steps have finished.', 'dim');
-    }),
-  );
+    }).finally(server.close);
+  });
 }
 
 async function work(session: Session, logger: Logger, onReady?: () => void): Promise<void> {

@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import { withJson } from '../options.ts';
+import { withHttp, withJson } from '../options.ts';
 
 export function defineServiceCommands(program: Command): void {
   program.commandsGroup('Run the services:');
-  program
-    .command('up')
-    .description('run Temporal and a worker in the foreground')
-    .action(async () => (await import('../commands/worker.ts')).up());
+  withHttp(program.command('up'))
+    .description('run Temporal, a worker and the web page in the foreground')
+    .action(async (flags) => (await import('../commands/worker.ts')).up(flags));
   withJson(program.command('down'))
     .description('stop the embedded Temporal server; its runs are kept')
     .action(async (flags) => (await import('../commands/down.ts')).down(flags));
@@ -14,6 +13,9 @@ export function defineServiceCommands(program: Command): void {
     .command('worker')
     .description('run a worker alone, with JSON logs')
     .action(async () => (await import('../commands/worker.ts')).worker());
+  withHttp(program.command('serve'))
+    .description('run the HTTP API and the web page alone')
+    .action(async (flags) => (await import('../commands/serve.ts')).serve(flags));
   withJson(program.command('doctor'))
     .description('check the set-up')
     .action(async (flags) => (await import('../commands/doctor.ts')).doctor(flags));

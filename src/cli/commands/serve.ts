@@ -1,0 +1,31 @@
+import { checkConfig } from '../../../activities/agents/check-config.ts';
+import { createLogger } from '../../temporal/logger.ts';
+import { reachServer } from '../../temporal/reach-server.ts';
+import { prepareHttp } from '../http.ts';
+import type { HttpFlags } from '../options.ts';
+import { currentWorkspace } from '../session.ts';
+import { stopRequested } from '../signals.ts';
+
+export async function serve(flags: HttpFlags): Promise<void> {
+  const workspace = await currentWorkspace();
+  checkConfig(workspace.config);
+  const logger = await createLogger(workspace.env, { level: 'info', pretty: process.stderr.isTTY });
+  const listen = await prepareHttp(workspace, flags, logger);
+
+  const done = new AbortController();
+  try {
+    // This starts the embedded server if that is the one to use. It connects to nothing.
+    await reachServer(workspace, {
+      report: (line) => logger.info(line),
+      signal: done.signal,
+      onStopped: () => logger.warn('The Temporal server was stopped'),
+    });
+    const stopping = stopRequested();
+    const server = await listen();
+    logger.info({ url: server.url }, 'Server ready');
+    await stopping;
+    await server.close();
+  } finally {
+    done.abort();
+  }
+}

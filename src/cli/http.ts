@@ -1,0 +1,56 @@
+import { isAbsolute, resolve } from 'node:path';
+import type { Logger } from 'pino';
+import { z } from 'zod';
+import { allAgents } from '../../activities/agents/catalog.ts';
+import { configuredEndpoint, findEndpoint } from '../client/endpoint.ts';
+import { parseInput } from '../core/request.ts';
+import { checkAccessRules } from '../server/access.ts';
+import { type RunningServer, startServer } from '../server/server.ts';
+import { accessTemporal } from '../server/temporal-access.ts';
+import { canonicalUrl } from '../sources/canonical-url.ts';
+import { openWorkspaceStore, type Workspace } from '../temporal/workspace.ts';
+import { sourcePath } from './check-flags.ts';
+import type { HttpFlags } from './options.ts';
+
+const PORT = '--port must be a whole number from 0 to 65535.';
+const RATE = '--rate-limit must be a whole number of requests a minute, 1 or more.';
+const flagsSchema = z.object({
+  host: z.string().trim().min(1, '--host is empty. Give an address.').default('127.0.0.1'),
+  port: z.int(PORT).min(0, PORT).max(65_535, PORT).optional(),
+  rateLimit: z.int(RATE).min(1, RATE).default(1200),
+});
+
+/** Checks the flags before anything is started. Call the result to listen. */
+export async function prepareHttp(
+  workspace: Workspace,
+  flags: HttpFlags,
+  logger: Logger,
+): Promise<() => Promise<RunningServer>> {
+  const { cwd, env, config, taskQueue } = workspace;
+  const { host, port, rateLimit } = parseInput(flagsSchema, flags);
+  const token = env.SKILLCHAIN_API_TOKEN?.trim() || undefined;
+  const rules = checkAccessRules({ host, token, origins: flags.allowOrigin ?? [] });
+  const remote = (await configuredEndpoint(env)) !== undefined;
+  const sourceRoots = (flags.sources ?? []).map((path) =>
+    remote && isAbsolute(path) ? resolve(path) : sourcePath(workspace, path),
+  );
+  const agents = [...allAgents(config)].map(([name, { description }]) => ({ name, description }));
+
+  return async () => {
+    const store = await openWorkspaceStore(workspace);
+    const locate = (): ReturnType<typeof findEndpoint> => findEndpoint(cwd, env);
+    const temporal = accessTemporal({ cwd, taskQueue, store, locate });
+    const server = await startServer(
+      { cwd, temporal, store, agents, sourceRoots, canonicalUrl },
+      { rules, port, rateLimit, logger },
+    );
+    temporal.open().catch((error: Error) => logger.warn(error.message));
+    return {
+      url: server.url,
+      async close() {
+        await server.close();
+        await Promise.all([temporal.close(), store.close()]);
+      },
+    };
+  };
+}

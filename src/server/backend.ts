@@ -1,0 +1,19 @@
+import type { Store } from '../core/store.ts';
+import type { TemporalAccess } from './temporal-access.ts';
+
+export interface AgentInfo {
+  name: string;
+  description?: string;
+}
+
+/** What the routes work with. */
+export interface Backend {
+  cwd: string;
+  temporal: TemporalAccess;
+  store: Store;
+  agents: AgentInfo[];
+  /** The absolute paths within which a request may name sources. */
+  sourceRoots: string[];
+  /** The key under which runs know a source's URL. */
+  canonicalUrl(url: string): string;
+}

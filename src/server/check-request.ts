@@ -1,0 +1,47 @@
+import { realpath } from 'node:fs/promises';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { oneLine } from '../core/text.ts';
+import type { Backend } from './backend.ts';
+import { HttpError } from './errors.ts';
+
+/** The options with their sources made absolute. Throws for what the operator has not offered. */
+export async function checkedOptions<
+  Options extends { agent?: string; sources?: string[]; out?: string },
+>(backend: Backend, options: Options): Promise<Options> {
+  const { agent, sources, out } = options;
+  const names = backend.agents.map(({ name }) => name);
+  if (agent !== undefined && !names.includes(agent)) {
+    throw invalid(
+      'agent',
+      `There is no agent named "${oneLine(agent, 64)}". Use one of: ${names.join(', ')}.`,
+    );
+  }
+  if (out !== undefined) backend.store.notes.resolve(out);
+  if (!sources) return options;
+  return { ...options, sources: await Promise.all(sources.map((path) => offered(backend, path))) };
+}
+
+async function offered({ cwd, sourceRoots }: Backend, given: string): Promise<string> {
+  const path = resolve(cwd, given);
+  for (const root of sourceRoots.filter((candidate) => isWithin(candidate, path))) {
+    // The operator's own path may exist on a remote worker alone.
+    if (path === root) return path;
+    const real = await Promise.all([realpath(root), realpath(path)]).catch(() => undefined);
+    if (real && isWithin(...real)) return path;
+  }
+  // One answer for "outside" and "missing", so that it tells nothing about the server's files.
+  throw invalid(
+    'sources',
+    `The source "${oneLine(given, 200)}" is not among the files that this server offers. Its operator names them with --sources, and GET /api/setup lists them.`,
+  );
+}
+
+/** Hidden files do not count, since a search of the folder leaves them out too. */
+function isWithin(folder: string, path: string): boolean {
+  const route = relative(folder, path);
+  return !isAbsolute(route) && !route.split(sep).some((name) => name.startsWith('.'));
+}
+
+function invalid(field: string, message: string): HttpError {
+  return new HttpError(400, message, { issues: [{ path: [field], message }] });
+}

@@ -1,0 +1,70 @@
+import type { Timeline } from '../client/timeline.ts';
+import { SkillchainError } from '../core/errors.ts';
+import { findPassage } from '../core/language/passage.ts';
+import type { Store } from '../core/store.ts';
+import { oneLine } from '../core/text.ts';
+import type { CallRecord, KnownSource, Snapshot, TranscriptNode } from '../core/transcript.ts';
+import type { Backend } from './backend.ts';
+import { readRecord } from './events/step-content.ts';
+import type { Passage } from './schemas.ts';
+
+const CONTEXT_CHARACTERS = 700;
+
+/** The words that a claim rests on, in the text that the run stored when it read the source. */
+export async function citedPassage(
+  { store, canonicalUrl }: Backend,
+  timeline: Timeline,
+  citation: { url: string; claim: string },
+): Promise<Passage> {
+  const key = canonicalUrl(citation.url);
+  const path = localPath(citation.url);
+  let source: KnownSource | undefined;
+  for await (const known of sourcesOf(store, timeline)) {
+    if (known.key !== key && !known.aliases.includes(key) && known.label !== path) continue;
+    if (known.snapshot || !source) source = known;
+    if (known.snapshot) break;
+  }
+  if (!source) {
+    throw new SkillchainError(
+      'not_found',
+      `The run did not retrieve ${oneLine(citation.url, 300)}, so no text of it is stored.`,
+    );
+  }
+
+  const snapshot = await readRecord<Snapshot>(store, source.snapshot);
+  const text = snapshot?.text ?? source.snippets.join('\n\n');
+  const { start, end } = findPassage(text, citation.claim) ?? { start: 0, end: 0 };
+  const before = text.slice(Math.max(start - CONTEXT_CHARACTERS, 0), start);
+  const after = text.slice(end, end + CONTEXT_CHARACTERS);
+  return {
+    url: source.url,
+    title: source.title,
+    label: source.label,
+    read: snapshot !== undefined,
+    retrievedAt: snapshot?.retrievedAt,
+    before: before.length < start ? before.replace(/^\S{0,40}/, '…') : before,
+    passage: text.slice(start, end),
+    after: end + after.length < text.length ? after.replace(/\S{0,40}$/, '…') : after,
+  };
+}
+
+function localPath(target: string): string {
+  const path = target.replace(/^\.\/|#.*$/g, '');
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
+
+/** What the run's calls retrieved, newest first, then what a fork or a follow-up took over. */
+async function* sourcesOf(store: Store, timeline: Timeline): AsyncGenerator<KnownSource> {
+  for (const { kind, status, ref } of timeline.steps.all().reverse()) {
+    if (kind !== 'call' || status !== 'success') continue;
+    yield* (await readRecord<CallRecord>(store, ref))?.effects.sources ?? [];
+  }
+  const [root] = timeline.checkpoints.values();
+  for (const entry of (await readRecord<TranscriptNode>(store, root?.head))?.entries ?? []) {
+    if ('state' in entry) yield* entry.state.findings.sources;
+  }
+}

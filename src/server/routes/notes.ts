@@ -1,0 +1,115 @@
+import { z } from 'zod';
+import { readTimeline } from '../../client/read-run.ts';
+import { SkillchainError } from '../../core/errors.ts';
+import type { Notes } from '../../core/store.ts';
+import { oneLine } from '../../core/text.ts';
+import type { Backend } from '../backend.ts';
+import { citedPassage } from '../cited-passage.ts';
+import { type Api, flag, type Note, noteSchema, passageSchema, runParams } from '../schemas.ts';
+
+/** How far back the run that wrote a note is looked for. */
+const RECENT_RUNS = 100;
+const CLOCK_SKEW_MS = 2000;
+
+const listed = z.object({ path: z.string(), bytes: z.int(), modifiedAt: z.string() });
+export type ListedNote = z.infer<typeof listed>;
+
+export function noteRoutes(api: Api, backend: Backend): void {
+  const { temporal } = backend;
+  const { notes } = backend.store;
+
+  api.get(
+    '/api/notes',
+    {
+      schema: {
+        summary: 'List the notes, newest first',
+        response: { 200: z.object({ notes: z.array(listed) }) },
+      },
+    },
+    async () => ({
+      notes: (await notes.list())
+        .sort((a, b) => b.modifiedAt.getTime() - a.modifiedAt.getTime())
+        .map((note) => ({ ...note, modifiedAt: note.modifiedAt.toISOString() })),
+    }),
+  );
+
+  api.get(
+    '/api/notes/*',
+    {
+      schema: {
+        summary: 'Read a note, by its path within the notes folder',
+        params: z.object({ '*': z.string().min(1).max(1024) }),
+        querystring: z.object({ run: flag.describe('Also look for the run that wrote it.') }),
+        response: { 200: noteSchema.extend({ runId: z.string().optional() }) },
+      },
+    },
+    async ({ params, query }) => {
+      const path = pathOf(notes, params['*']);
+      const content = await notes.read(path);
+      if (content === undefined) {
+        throw new SkillchainError(
+          'not_found',
+          `There is no note "${oneLine(path, 200)}". GET /api/notes lists them.`,
+        );
+      }
+      if (query.run !== 'true') return { path, content };
+      // Notes stay readable while Temporal is down.
+      return { path, content, runId: await writerOf(backend, path).catch(() => undefined) };
+    },
+  );
+
+  api.get(
+    '/api/runs/:id/notes',
+    {
+      schema: {
+        summary: 'Read the notes that a run saved, as they are now',
+        params: runParams,
+        response: { 200: z.object({ notes: z.array(noteSchema) }) },
+      },
+    },
+    async ({ params }) => {
+      const { files } = await (await temporal.open()).client.get(params.id);
+      const found: Note[] = [];
+      for (const path of files.map((file) => pathOf(notes, file))) {
+        const content = await notes.read(path);
+        if (content !== undefined) found.push({ path, content });
+      }
+      return { notes: found };
+    },
+  );
+
+  api.post(
+    '/api/runs/:id/passage',
+    {
+      schema: {
+        summary: 'Find the passage of a stored source that a claim rests on',
+        params: runParams,
+        body: z.strictObject({ url: z.string().min(1).max(8192), claim: z.string().max(10_000) }),
+        response: { 200: passageSchema },
+      },
+    },
+    async ({ params, body }) => {
+      const { timeline } = await readTimeline((await temporal.open()).link, params.id);
+      return await citedPassage(backend, timeline, body);
+    },
+  );
+}
+
+/** Takes a path within the notes folder, or one as `Notes.display` shows it. */
+function pathOf(notes: Notes, shown: string): string {
+  const folder = notes.display('-').slice(0, -1);
+  return notes.resolve(shown.startsWith(folder) ? shown.slice(folder.length) : shown);
+}
+
+/** A recent run that was open when the note last changed, and has it among its files. */
+async function writerOf({ temporal, store }: Backend, path: string): Promise<string | undefined> {
+  const { client } = await temporal.open();
+  const changed = (await store.notes.list()).find((note) => note.path === path)?.modifiedAt;
+  const at = changed?.getTime() ?? 0;
+  for (const { id, startedAt, finishedAt } of (await client.list({ limit: RECENT_RUNS })).runs) {
+    if (Date.parse(startedAt) > at + CLOCK_SKEW_MS) continue;
+    if (finishedAt && Date.parse(finishedAt) < at - CLOCK_SKEW_MS) continue;
+    if ((await client.get(id)).files.includes(store.notes.display(path))) return id;
+  }
+  return undefined;
+}

@@ -1,0 +1,129 @@
+import { useChat } from '@ai-sdk/react';
+import { DefaultChatTransport, generateId } from 'ai';
+import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { ApiError, post, request, runPath } from '../api.ts';
+import { Answer, type ChatMessage } from '../cards/answer.tsx';
+import { TurnState } from '../cards/turn-state.tsx';
+import { useAction, useFollow, useLoad, useTitle } from '../hooks.ts';
+import { goTo } from '../route.ts';
+import { Composer } from '../ui/composer.tsx';
+import { Notice, Pending } from '../ui/states.tsx';
+
+const RECONNECT_MS = 1500;
+
+interface Opening {
+  text: string;
+  /** The agent and the sources. Later messages inherit them. */
+  options: object;
+}
+
+const openings = new Map<string, Opening>();
+
+export function startChat(text: string, options: object): void {
+  const id = generateId();
+  openings.set(id, { text, options });
+  goTo('chat', id);
+}
+
+export function ChatPage({ id }: { id: string }): ReactNode {
+  const opening = useRef(openings.get(id)).current;
+  const path = `api/chat/${encodeURIComponent(id)}`;
+  const history = useLoad<{ messages: ChatMessage[] }>(opening ? undefined : path);
+  const earlier = opening ? [] : history.value?.messages;
+  return earlier ? <Chat {...{ id, earlier, opening }} /> : <Pending {...history} />;
+}
+
+function Chat(props: { id: string; earlier: ChatMessage[]; opening?: Opening }): ReactNode {
+  const { id, earlier, opening } = props;
+  const transport = useMemo(createTransport, []);
+  const chat = useChat<ChatMessage>({
+    id,
+    messages: earlier,
+    transport,
+    experimental_throttle: 16,
+  });
+  const { messages, sendMessage, resumeStream, regenerate, status, error } = chat;
+  const last = messages.at(-1);
+  const openRun = last?.metadata?.status === 'running' ? last.id : undefined;
+  const isIdle = status === 'ready' || status === 'error';
+  const isLost = error instanceof ApiError && !error.isPassing;
+  const firstOptions = { body: messages.some((m) => m.metadata) ? undefined : opening?.options };
+  const cancel = useAction();
+  useTitle('Chat');
+  useFollow(true);
+
+  useEffect(() => {
+    if (opening && openings.delete(id))
+      void sendMessage({ text: opening.text }, { body: opening.options });
+  }, [id, opening, sendMessage]);
+
+  // After a reload or a lost connection, the answer under way is replayed from its start.
+  useEffect(() => {
+    if (!openRun || !isIdle || isLost) return;
+    const resume = (): void => void resumeStream({ metadata: openRun });
+    const timer = setTimeout(resume, error ? RECONNECT_MS : 0);
+    return () => clearTimeout(timer);
+  }, [openRun, isIdle, isLost, error, resumeStream]);
+
+  return (
+    <div className="page chat">
+      <h1 className="unseen">Chat</h1>
+      {messages.map((message) =>
+        message.role === 'user' ? (
+          <p key={message.id} className="said">
+            {message.parts.map((part) => (part.type === 'text' ? part.text : '')).join('')}
+          </p>
+        ) : (
+          <Answer key={message.id} {...message} />
+        ),
+      )}
+      {last?.role === 'user' && !isIdle && <TurnState step={undefined} />}
+      {last?.role === 'user' && (
+        <Notice text={error?.message}>
+          <button type="button" onClick={() => void regenerate(firstOptions)}>
+            Send again
+          </button>
+        </Notice>
+      )}
+      <Notice text={(openRun && isLost && error.message) || cancel.error} />
+      <div className="dock">
+        <Composer
+          label="Message"
+          placeholder="Write a message"
+          action="Send"
+          disabled={!isIdle || openRun !== undefined}
+          onSend={(text, clear) => {
+            clear();
+            void sendMessage({ text }, firstOptions);
+          }}
+        >
+          {openRun && (
+            <button
+              type="button"
+              onClick={() => cancel.run(() => post(runPath(openRun, '/cancel')))}
+            >
+              Stop
+            </button>
+          )}
+        </Composer>
+      </div>
+    </div>
+  );
+}
+
+/** `keepOpen` lets the page see a decision that was made elsewhere. */
+function createTransport(): DefaultChatTransport<ChatMessage> {
+  return new DefaultChatTransport({
+    api: 'api/chat?keepOpen=true',
+    fetch: request,
+    // The server has the conversation. It reads the new message, and the id of the answer before.
+    prepareSendMessagesRequest: ({ id, messages, trigger, body }) => {
+      const answer = messages.findLast(({ role }) => role === 'assistant');
+      const recent = [...(answer ? [{ ...answer, parts: [] }] : []), ...messages.slice(-1)];
+      return { body: { ...body, id, trigger, messages: recent } };
+    },
+    prepareReconnectToStreamRequest: ({ id, requestMetadata }) => ({
+      api: `api/chat/${id}/stream?keepOpen=true&messageId=${requestMetadata}`,
+    }),
+  });
+}

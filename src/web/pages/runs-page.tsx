@@ -1,0 +1,45 @@
+import { type ReactNode, useState } from 'react';
+import type { RunPage } from '../../client/list-runs.ts';
+import { useLoad, useTitle } from '../hooks.ts';
+import { RunList } from '../run/run-list.tsx';
+import { Empty, Pending } from '../ui/states.tsx';
+
+export function RunsPage(): ReactNode {
+  const [cursors, setCursors] = useState<string[]>([]);
+  const query = new URLSearchParams({ limit: '20', cursor: cursors.at(-1) ?? '' });
+  const page = useLoad<RunPage>(`api/runs?${query}`, { everyMs: 3000 });
+  const { runs, nextCursor } = page.value ?? {};
+  useTitle('Runs');
+  return (
+    <div className="page">
+      <h1>Runs</h1>
+      {!runs && <Pending {...page} />}
+      {runs?.length === 0 && cursors.length === 0 && (
+        <Empty icon="runs" title="No runs yet" text="Each run is listed here with its cost.">
+          <a className="button primary" href="#/">
+            Start one
+          </a>
+        </Empty>
+      )}
+      {runs && runs.length > 0 && <RunList runs={runs} />}
+      {(nextCursor || cursors.length > 0) && (
+        <div className="row">
+          <button
+            type="button"
+            disabled={cursors.length === 0}
+            onClick={() => setCursors(cursors.slice(0, -1))}
+          >
+            Newer
+          </button>
+          <button
+            type="button"
+            disabled={!nextCursor || nextCursor === cursors.at(-1)}
+            onClick={() => setCursors([...cursors, nextCursor ?? ''])}
+          >
+            Older
+          </button>
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,148 @@
+import { type ReactNode, useState } from 'react';
+import type { Schedule } from '../../client/read-schedule.ts';
+import type { AddedSchedule } from '../../client/schedules.ts';
+import type { Setup } from '../../server/schemas.ts';
+import { post, request } from '../api.ts';
+import { formatTime } from '../format.ts';
+import { useAction, useLoad, useTitle } from '../hooks.ts';
+import { goTo, hrefOf } from '../route.ts';
+import { type Filled, FormDialog } from '../ui/form-dialog.tsx';
+import { Icon } from '../ui/icon.tsx';
+import { Markdown } from '../ui/markdown.tsx';
+import { SourceChoice, THE_WEB } from '../ui/source-choice.tsx';
+import { Empty, Notice, Pending } from '../ui/states.tsx';
+import { Status } from '../ui/status.tsx';
+
+export function SchedulesPage({ setup }: { setup: Setup }): ReactNode {
+  const list = useLoad<{ schedules: Schedule[] }>('api/schedules', { everyMs: 5000 });
+  const [adding, setAdding] = useState(false);
+  const [where, setWhere] = useState(THE_WEB);
+  const [warnings, setWarnings] = useState('');
+  const schedules = list.value?.schedules;
+  useTitle('Schedules');
+
+  async function add({ when = '', ...fields }: Filled): Promise<void> {
+    const spec = /^@| /.test(when) ? { cron: when } : { every: when };
+    const tz = Intl.DateTimeFormat().resolvedOptions().timeZone;
+    const added = await post<AddedSchedule>('api/schedules', { ...fields, ...spec, ...where, tz });
+    setWarnings(added.warnings.join(' '));
+    list.reload();
+  }
+
+  return (
+    <div className="page">
+      <div className="heading">
+        <h1>Schedules</h1>
+        <button type="button" className="primary" onClick={() => setAdding(true)}>
+          <Icon name="plus" /> Add a schedule
+        </button>
+      </div>
+      <Notice tone="warn" text={warnings} />
+      {!schedules && <Pending {...list} />}
+      {schedules?.length === 0 && (
+        <Empty
+          icon="clock"
+          title="No schedules yet"
+          text="A schedule researches a topic again and again, and tells you what changed."
+        />
+      )}
+      {schedules?.map((schedule) => (
+        <ScheduleCard key={schedule.name} schedule={schedule} onChange={list.reload} />
+      ))}
+      {adding && (
+        <FormDialog
+          title="Add a schedule"
+          action="Add"
+          onSubmit={add}
+          onClose={() => setAdding(false)}
+        >
+          <label>
+            Topic
+            <textarea name="topic" rows={2} required />
+          </label>
+          <div className="columns">
+            <label>
+              Name
+              <input name="name" required placeholder="heat-pumps" />
+            </label>
+            <label>
+              Interval or cron expression
+              <input name="when" required placeholder="1d, or 0 9 * * MON" />
+            </label>
+          </div>
+          <SourceChoice offered={setup.sources} where={where} onChange={setWhere} />
+        </FormDialog>
+      )}
+    </div>
+  );
+}
+
+function ScheduleCard(props: { schedule: Schedule; onChange(): void }): ReactNode {
+  const { name, topic, spec, paused, nextTimes, recentRuns, latestChanges } = props.schedule;
+  const [removing, setRemoving] = useState(false);
+  const { run, busy, error } = useAction();
+  const path = `api/schedules/${encodeURIComponent(name)}`;
+  const trigger = async (): Promise<void> =>
+    goTo('runs', (await post<{ id: string }>(`${path}/trigger`)).id);
+  const toggle = (): Promise<void> =>
+    post(`${path}/${paused ? 'unpause' : 'pause'}`).then(props.onChange);
+  const remove = (): Promise<void> => request(path, { method: 'DELETE' }).then(props.onChange);
+
+  return (
+    <section className="panel padded stack" aria-label={name}>
+      <div className="heading">
+        <div>
+          <h2>{topic}</h2>
+          <p className="muted">
+            {name} · {spec.every ? `every ${spec.every}` : `${spec.cron} (${spec.tz})`}
+            {nextTimes[0] && ` · next ${formatTime(nextTimes[0])}`}{' '}
+            {paused && <Status status="paused" />}
+          </p>
+        </div>
+        <div className="row">
+          <button type="button" disabled={busy} onClick={() => run(trigger)}>
+            Run now
+          </button>
+          <button type="button" disabled={busy} onClick={() => run(toggle)}>
+            {paused ? 'Unpause' : 'Pause'}
+          </button>
+          <button type="button" disabled={busy} onClick={() => setRemoving(true)}>
+            Remove
+          </button>
+        </div>
+      </div>
+      <Notice text={error} />
+      {latestChanges ? (
+        <div className="changes stack">
+          <a href={hrefOf('runs', latestChanges.runId)}>
+            Latest changes, {formatTime(latestChanges.at)}
+          </a>
+          <Markdown text={latestChanges.text} runId={latestChanges.runId} />
+        </div>
+      ) : (
+        <p className="muted">No run has written a note yet.</p>
+      )}
+      {recentRuns.length > 0 && (
+        <ul className="row" aria-label="Recent runs">
+          {recentRuns.map(({ id, status, startedAt, reason }) => (
+            <li key={id}>
+              <a href={hrefOf('runs', id)} title={`${formatTime(startedAt)}. ${reason ?? ''}`}>
+                <Status status={status} />
+              </a>
+            </li>
+          ))}
+        </ul>
+      )}
+      {removing && (
+        <FormDialog
+          title={`Remove ${name}?`}
+          action="Remove"
+          onSubmit={remove}
+          onClose={() => setRemoving(false)}
+        >
+          <p className="muted">Its notes stay, and a run that is open goes on.</p>
+        </FormDialog>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,103 @@
+import { createContext, type ReactNode, use, useEffect, useRef, useState } from 'react';
+import type { Passage } from '../../server/schemas.ts';
+import { post, runPath } from '../api.ts';
+import { formatTime, placeOf, webUrl } from '../format.ts';
+import { Dialog } from './dialog.tsx';
+import { Icon } from './icon.tsx';
+import { Notice, Pending } from './states.tsx';
+import { WebLink } from './web-link.tsx';
+
+const MAX_CLAIM = 10_000;
+
+interface Cited {
+  runId: string;
+  url: string;
+  claim: string;
+}
+
+const ShowCitation = createContext<(cited: Cited) => void>(() => undefined);
+
+/** The panel lives here, so that it stays open when the text under it streams on. */
+export function Citations({ children }: { children: ReactNode }): ReactNode {
+  const [cited, setCited] = useState<Cited>();
+  return (
+    <ShowCitation value={setCited}>
+      {children}
+      {cited && (
+        <Dialog side title="In the stored source" onClose={() => setCited(undefined)}>
+          <Source {...cited} />
+        </Dialog>
+      )}
+    </ShowCitation>
+  );
+}
+
+export function Citation(props: {
+  runId: string;
+  url: string;
+  claim(): string;
+  children: ReactNode;
+}): ReactNode {
+  const show = use(ShowCitation);
+  const { runId, url } = props;
+  return (
+    <a
+      className="citation"
+      href={webUrl(url)?.href ?? location.hash}
+      rel="noopener noreferrer"
+      aria-haspopup="dialog"
+      onClick={(event) => {
+        if (event.metaKey || event.ctrlKey) return;
+        event.preventDefault();
+        show({ runId, url, claim: props.claim().slice(-MAX_CLAIM) });
+      }}
+    >
+      {props.children}
+    </a>
+  );
+}
+
+function Source({ runId, url, claim }: Cited): ReactNode {
+  const [found, setFound] = useState<Passage | Error>();
+  const mark = useRef<HTMLElement>(null);
+  useEffect(() => {
+    post<Passage>(runPath(runId, '/passage'), { url, claim }).then(setFound, setFound);
+  }, [runId, url, claim]);
+  useEffect(() => {
+    if (found) mark.current?.scrollIntoView({ block: 'nearest' });
+  }, [found]);
+
+  if (!found) return <Pending reload={() => undefined} />;
+  const original = webUrl(url) && (
+    <WebLink url={url} className="button">
+      Open the live page <Icon name="out" />
+    </WebLink>
+  );
+  if (found instanceof Error) {
+    return (
+      <div className="stack start">
+        <Notice tone="warn" text={found.message} />
+        {original}
+      </div>
+    );
+  }
+  return (
+    <div className="stack start">
+      <div>
+        <h3>{found.title}</h3>
+        <p className="muted">
+          {placeOf({ url: found.url, path: found.label })}
+          {found.retrievedAt && ` · read ${formatTime(found.retrievedAt)}`}
+        </p>
+      </div>
+      {!found.read && <Notice tone="warn" text="The run saw only this search snippet." />}
+      {!found.passage && <Notice tone="quiet" text="No passage matches, so this is the start." />}
+      <blockquote className="passage">
+        {found.before}
+        {found.passage && <mark ref={mark}>{found.passage}</mark>}
+        {found.after}
+      </blockquote>
+      {original}
+    </div>
+  );
+}

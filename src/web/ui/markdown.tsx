@@ -1,0 +1,82 @@
+import MarkdownIt from 'markdown-it';
+import { createElement, Fragment, memo, type ReactNode } from 'react';
+import { Citation } from './citation.tsx';
+import { WebLink } from './web-link.tsx';
+
+const parser = new MarkdownIt({ html: false, linkify: true });
+type Token = ReturnType<typeof parser.parse>[number];
+
+/** The only elements that text can ask for. None of them loads or runs anything. */
+const TAGS = /^(p|h[1-6]|[uo]l|li|blockquote|em|strong|s|table|thead|tbody|tr|th|td)$/;
+
+/** Builds React elements, never HTML. With a `runId`, links open the passage that they cite. */
+export const Markdown = memo(function Markdown(props: { text: string; runId?: string }): ReactNode {
+  return <div className="markdown">{build(parser.parse(props.text, {}), props.runId)}</div>;
+});
+
+/** A link that stands alone, as under a block quotation, is cited for the paragraph before it. */
+function build(tokens: Token[], runId?: string, paragraphBefore = ''): ReactNode {
+  let previous = '';
+  const open: { token?: Token; children: ReactNode[] }[] = [{ children: [] }];
+  for (const [index, token] of tokens.entries()) {
+    if (token.nesting === 1) {
+      open.push({ token, children: [] });
+      continue;
+    }
+    const closed = token.nesting === -1 ? open.pop() : undefined;
+    let node: ReactNode;
+    if (closed?.token?.type === 'link_open') {
+      const url = `${closed.token.attrGet('href')}`;
+      const text = createElement(Fragment, null, ...closed.children);
+      node = runId ? (
+        <Citation runId={runId} url={url} claim={() => claimAt(tokens, index) || paragraphBefore}>
+          {text}
+        </Citation>
+      ) : (
+        <WebLink url={url}>{text}</WebLink>
+      );
+    } else if (closed?.token) node = wrap(closed.token, closed.children);
+    else if (token.type === 'inline') {
+      const children = token.children ?? [];
+      node = build(children, runId, previous);
+      previous = piecesOf(children).join(' ');
+    } else node = leaf(token);
+    open.at(-1)?.children.push(node);
+  }
+  return createElement(Fragment, null, ...(open[0]?.children ?? []));
+}
+
+function wrap(token: Token, children: ReactNode[]): ReactNode {
+  if (token.hidden || !TAGS.test(token.tag)) return createElement(Fragment, null, ...children);
+  const start = token.tag === 'ol' ? { start: Number(token.attrGet('start') ?? 1) } : null;
+  return createElement(token.tag, start, ...children);
+}
+
+function leaf({ type, content }: Token): ReactNode {
+  if (type === 'fence' || type === 'code_block') return <pre>{content}</pre>;
+  if (type === 'code_inline') return <code>{content}</code>;
+  if (type === 'image') return `[Image${content ? `: ${content}` : ''}]`;
+  if (type === 'hardbreak') return <br />;
+  if (type === 'hr') return <hr />;
+  return type === 'softbreak' ? '\n' : content;
+}
+
+/** A paragraph's text between its links. */
+function piecesOf(tokens: Token[]): string[] {
+  const pieces = [''];
+  let inLink = false;
+  for (const { type, content } of tokens) {
+    if (type === 'link_close') pieces.push('');
+    if (type.startsWith('link_')) inLink = type === 'link_open';
+    else if (!inLink) pieces[pieces.length - 1] += type.endsWith('break') ? ' ' : content;
+  }
+  return pieces;
+}
+
+/** What the link that closes at `index` is cited for: the words before it, or else those after. */
+function claimAt(tokens: Token[], index: number): string {
+  const before = piecesOf(tokens.slice(0, index)).reverse();
+  const after = piecesOf(tokens.slice(index + 1));
+  const isClaim = (piece: string): boolean => (piece.match(/\p{L}/gu)?.length ?? 0) >= 12;
+  return [...before, ...after].find(isClaim) ?? '';
+}
