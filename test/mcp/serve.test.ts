@@ -137,7 +137,7 @@ test('the server answers while Temporal is still being fetched', async () => {
   const fetching = once(download, 'request');
   const url = `http://127.0.0.1:${(download.address() as AddressInfo).port}`;
   const env = {
-    PATH: '',
+    PATH: '/no-programs',
     SKILLCHAIN_TEMPORAL_BIN: undefined,
     SKILLCHAIN_TEMPORAL_DOWNLOAD_URL: url,
   };

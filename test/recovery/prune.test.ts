@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { planPrune } from '#src/cli/upkeep/plan-prune';
 import { createClient } from '#src/client/index';
 import { manifestRef } from '#src/core/transcript';
+import { PAGES, researchScript } from '../chain/herons.ts';
 import type { Project } from '../support/project.ts';
 import { calls, httpError, inOrder, script } from '../support/replies.ts';
 import { setup, setupWithWorker, until } from '../support/setup.ts';
@@ -133,4 +134,25 @@ test("forgotten runs go by age, but not a schedule's baseline or another server'
 
   const unitless = await project.cli(['prune', '--older-than', '30']);
   expect(unitless).toMatchObject({ status: 2, stderr: expect.stringContaining('such as 30d') });
+});
+
+test('a schedule compares with its baseline after a prune, and frees it when removed', async () => {
+  const project = await setupWithWorker({ model: researchScript(), web: { pages: PAGES } });
+  const { client } = project;
+  const name = `herons-${randomUUID().slice(0, 8)}`;
+  const runOnce = async () => client.result((await client.schedules.trigger(name)).id);
+  await client.schedules.add(name, 'Herons', { every: '30d' });
+  const first = await runOnce();
+  await indexed(project, first.id, "= 'Completed'");
+
+  const kept = [{ id: first.id, reason: 'needed' }];
+  expect(await prune(project, '0s')).toMatchObject({ runs: [], baselines: [], kept });
+  const second = await runOnce();
+  expect(second.status).toBe('unchanged');
+  await client.schedules.remove(name);
+  await indexed(project, second.id, "= 'Completed'");
+
+  expect(await prune(project, '0s')).toMatchObject({ runs: [first.id, second.id], kept: [] });
+  const store = await storeOf(project);
+  expect([await store.scopes(), await store.schedules.names()]).toEqual([[], []]);
 });

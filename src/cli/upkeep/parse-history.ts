@@ -30,6 +30,7 @@ export function parseHistory(text: string): History {
   const started = history.events?.[0]?.workflowExecutionStartedEventAttributes;
   if (!started) throw new Error('it does not begin with the start of a workflow');
   const type = started.workflowType?.name;
+  if (!type) throw new Error('it names no workflow type');
   if (type !== WORKFLOW_TYPE) throw new Error(`it records a workflow of the type "${type}"`);
   return history;
 }
