@@ -2,9 +2,8 @@ import { Context } from '@temporalio/activity';
 import { z } from 'zod';
 import type { Usage } from '../src/core/usage.ts';
 import { classifyFailure } from './classify-failure.ts';
+import { keepAlive } from './keep-alive.ts';
 import type { Services, StepEvent } from './services.ts';
-
-const HEARTBEAT_INTERVAL_MS = 500;
 
 const failuresSchema = z.object({
   /** Attempts that failed and said so. The rest were lost to crashes. */
@@ -39,19 +38,20 @@ export async function runStep<Result>(
 ): Promise<Result> {
   const context = Context.current();
   const { info } = context;
+  const failures = failuresSchema.safeParse(info.heartbeatDetails).data ?? { total: 0, tool: 0 };
+  const alive = keepAlive(context, failures);
   const step: Step = {
     services,
     runId: info.workflowExecution?.workflowId ?? '',
     attempt: info.attempt,
-    signal: context.cancellationSignal,
-    failures: failuresSchema.safeParse(info.heartbeatDetails).data ?? { total: 0, tool: 0 },
+    signal: alive.signal,
+    failures,
     outcome: { status: 'success' },
   };
   const started = performance.now();
-  const timer = setInterval(() => context.heartbeat(step.failures), HEARTBEAT_INTERVAL_MS);
   const unguard = services.guardHeartbeat(info.taskToken, step.failures);
   try {
-    return await work(step);
+    return await alive.run(() => work(step));
   } catch (error) {
     if (step.signal.aborted) {
       step.outcome.status = 'cancelled';
@@ -65,7 +65,7 @@ export async function runStep<Result>(
     step.outcome.message = failure.message;
     throw failure;
   } finally {
-    clearInterval(timer);
+    alive.stop();
     unguard();
     services.observe({
       runId: step.runId,

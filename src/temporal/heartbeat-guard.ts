@@ -7,6 +7,8 @@ export interface GuardData {
   endpoint: Endpoint;
   /** One counter, which the main thread raises for as long as its event loop turns. */
   ticks: Int32Array;
+  /** Connect now. At the first stall, a busy machine may need longer for it than Temporal waits. */
+  eager: boolean;
 }
 
 /** Starts guarding an attempt, or without a token stops. */
@@ -27,16 +29,17 @@ export interface HeartbeatGuard {
  * dies and freezes with the process, so a dead worker is still noticed.
  */
 export function startHeartbeatGuard(
-  endpoint: Endpoint,
+  { endpoint, eager }: Omit<GuardData, 'ticks'>,
   onError: (error: Error) => void,
 ): HeartbeatGuard {
-  const workerData: GuardData = { endpoint, ticks: new Int32Array(new SharedArrayBuffer(4)) };
+  const ticks = new Int32Array(new SharedArrayBuffer(4));
+  const workerData: GuardData = { endpoint, eager, ticks };
   const thread = new Worker(new URL('./heartbeat-thread.js', import.meta.url), {
     workerData,
     execArgv: [],
   });
   thread.on('error', onError).unref();
-  const timer = setInterval(() => Atomics.add(workerData.ticks, 0, 1), TICK_MS).unref();
+  const timer = setInterval(() => Atomics.add(ticks, 0, 1), TICK_MS).unref();
   let last = 0;
 
   return {

@@ -5,7 +5,7 @@ import type { GuardData, GuardMessage } from './heartbeat-guard.ts';
 
 const CHECK_MS = 600;
 
-const { endpoint, ticks } = workerData as GuardData;
+const { endpoint, eager, ticks } = workerData as GuardData;
 const attempts = new Map<number, GuardMessage>();
 let link: Link | undefined;
 
@@ -14,10 +14,13 @@ parentPort?.on('message', (message: GuardMessage) => {
   else attempts.delete(message.id);
 });
 
-async function beat(): Promise<void> {
-  // Loaded at the first stall, since most workers never have one.
+async function connect(): Promise<Link> {
   link ??= await (await import('../client/link.ts')).openLink(endpoint, '');
-  const open = link;
+  return link;
+}
+
+async function beat(): Promise<void> {
+  const open = await connect();
   await Promise.allSettled(
     [...attempts.values()].map(({ taskToken = new Uint8Array(), details }) =>
       open.call((temporal) => temporal.activity.heartbeat(taskToken, details)),
@@ -25,6 +28,7 @@ async function beat(): Promise<void> {
   );
 }
 
+if (eager) await connect().catch(() => undefined);
 for (;;) {
   const before = Atomics.load(ticks, 0);
   await sleep(CHECK_MS);

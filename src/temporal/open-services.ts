@@ -45,7 +45,11 @@ export async function openServices(
   const records = createRecords(store);
   const awaitTurn = modelRpm ? createModelRate(store, modelRpm) : undefined;
   const retrieval = createRetrieval({ env, notesFolder, cacheFolder: join(dataFolder, 'index') });
-  const heartbeats = startHeartbeatGuard(endpoint, (error) =>
+  // The built-in tools do their long computations on other threads.
+  const eager = [config, ...Object.values(config.agents ?? {})].some(({ tools }) =>
+    tools?.some((tool) => typeof tool !== 'string'),
+  );
+  const heartbeats = startHeartbeatGuard({ endpoint, eager }, (error) =>
     logger.error({ err: error }, 'The heartbeat thread failed'),
   );
 
