@@ -8,7 +8,7 @@ import {
   type TurnInput,
   type TurnReport,
 } from '../src/core/protocol.ts';
-import { oneLine } from '../src/core/text.ts';
+import { preview } from '../src/core/text.ts';
 import type { TranscriptNode } from '../src/core/transcript.ts';
 import { addUsage, type Usage } from '../src/core/usage.ts';
 import { BudgetSpentError, Meter } from './meter.ts';
@@ -151,7 +151,7 @@ function report(
 ): TurnReport {
   const { agent, findings } = draft.conversation;
   return {
-    text: oneLine(reply?.text ?? '', PREVIEW_BYTES),
+    text: preview(reply?.text ?? '', PREVIEW_BYTES),
     next,
     agent: agent.name,
     model: model.id,

@@ -1,6 +1,6 @@
 import type { ToolCall } from '../../src/core/messages.ts';
 import { callRef, type PlannedCall, type TurnReport } from '../../src/core/protocol.ts';
-import { oneLine } from '../../src/core/text.ts';
+import { oneLine, preview } from '../../src/core/text.ts';
 import type { Tool } from '../../src/core/tool.ts';
 import type { CallRecord } from '../../src/core/transcript.ts';
 import { findTool, needsApproval } from '../calls/find-tool.ts';
@@ -45,7 +45,7 @@ async function planCall(
   call: ToolCall,
 ): Promise<PlannedCall> {
   const name = oneLine(call.name, 64);
-  const input = oneLine(JSON.stringify(call.input), PREVIEW.input);
+  const input = preview(JSON.stringify(call.input), PREVIEW.input);
   const plain: PlannedCall = { id: oneLine(call.id, 100), name, summary: input, input };
   if (!conversation.agent.tools.some((tool) => tool.name === call.name)) {
     return { ...plain, summary: `No such tool: ${name}`, unknown: true };
@@ -72,7 +72,7 @@ function describe(tool: Tool, input: unknown): Partial<PlannedCall> {
   const described: Partial<PlannedCall> = {};
   try {
     if (tool.resource) described.lane = digest(tool.resource(input)).slice(0, 8);
-    if (tool.summary) described.summary = oneLine(tool.summary(input), PREVIEW.summary);
+    if (tool.summary) described.summary = preview(tool.summary(input), PREVIEW.summary);
   } catch {
     // A broken label should not cost the call its timeout and retry policy.
   }

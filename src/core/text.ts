@@ -37,6 +37,18 @@ export function oneLine(text: string, maxBytes: number): string {
   return clip(wellFormed(line).trim(), maxBytes);
 }
 
+/** As `oneLine`, for history, where JSON's escapes count towards `maxBytes`. */
+export function preview(text: string, maxBytes: number): string {
+  let line = oneLine(text, maxBytes);
+  const encoder = new TextEncoder();
+  for (;;) {
+    const { length } = encoder.encode(line);
+    const over = length + (line.match(/["\\]/g)?.length ?? 0) - maxBytes;
+    if (over <= 0) return line;
+    line = clip(line, length - Math.ceil(over / 2));
+  }
+}
+
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
 }

@@ -11,7 +11,7 @@ import { openServices } from './open-services.ts';
 import { readOperationSettings } from './operation-settings.ts';
 import { installRuntime } from './runtime.ts';
 import { WORKER_TUNING } from './worker-tuning.ts';
-import { WORKFLOW_BUNDLE } from './workflow-bundle.ts';
+import { buildId, WORKFLOW_BUNDLE } from './workflow-bundle.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface RunningWorker {
@@ -64,6 +64,7 @@ export async function prepareWorker({
       taskQueue: workspace.taskQueue,
       identity: workerIdentity(role),
       workflowBundle: WORKFLOW_BUNDLE,
+      buildId: buildId(),
       activities: createActivities(services),
       sinks: { runs: { ended: { fn: (_info, end: RunEnd) => observer.runEnded(end) } } },
       maxConcurrentActivityTaskExecutions: concurrency,
