@@ -1,0 +1,74 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { answers, calls, holds, script } from '../support/replies.ts';
+import { append, configWith, gate, open, turnsAsked, until } from './helpers.ts';
+
+/** Runs until the file `go` exists or the run is cancelled, and logs both. */
+const WAIT = `{
+  name: 'wait',
+  input: z.object({}),
+  resource: () => 'one at a time',
+  execute: async (_, { signal }) => {
+    fs.appendFileSync('calls', 'started\\n');
+    while (!fs.existsSync('go') && !signal.aborted) await new Promise((wake) => setTimeout(wake, 25));
+    fs.appendFileSync('calls', signal.aborted ? 'aborted\\n' : 'finished\\n');
+  },
+}`;
+
+test.concurrent('SIGTERM lets a model call and a tool call finish, and the next worker repeats neither', async (context) => {
+  const held = gate();
+  const thinking = script(holds(calls(append('log.md', 'once\n')), held.opened), answers('Done.'));
+  const waiting = script(calls(['wait']), answers('Done.'));
+  const project = await open(context, {
+    config: configWith(WAIT),
+    model: (call) => (call.task === 'Think' ? thinking : waiting)(call),
+  });
+  const worker = await project.worker();
+  const runs = await Promise.all(['Think', 'Wait'].map((task) => project.client.startRun(task)));
+  await until(() => project.model.requests.length === 2 && existsSync(join(project.dir, 'calls')));
+
+  const exited = worker.kill('SIGTERM');
+  await until(() => worker.stderr.includes('Draining'));
+  // Past the heartbeat timeout: a draining worker must keep its steps alive.
+  await sleep(6000);
+  held.open();
+  await project.write('go', '');
+  expect(await exited).toBe(0);
+  expect(turnsAsked(project)).toEqual([1, 1]);
+
+  await project.worker();
+  for (const { id } of runs) {
+    expect(await project.client.result(id)).toMatchObject({ status: 'completed' });
+    expect((await project.client.get(id)).steps.map(({ attempt }) => attempt)).toEqual([1, 1, 1]);
+  }
+  expect(turnsAsked(project)).toEqual([1, 1, 2, 2]);
+  expect(await project.read('calls')).toBe('started\nfinished\n');
+  expect(await project.read('notes/log.md')).toBe('once\n');
+});
+
+test.concurrent("cancel closes the model's connection, aborts a tool, and starts nothing new", async (context) => {
+  const thinking = script(holds(calls(append('log.md', 'never\n')), gate().opened));
+  const waiting = script(calls(['wait'], ['wait']));
+  const project = await open(context, {
+    config: configWith(WAIT),
+    model: (call) => (call.task === 'Think' ? thinking : waiting)(call),
+  });
+  const worker = await project.worker();
+  const runs = await Promise.all(['Think', 'Wait'].map((task) => project.client.startRun(task)));
+  await until(() => project.model.requests.length === 2 && existsSync(join(project.dir, 'calls')));
+
+  for (const { id } of runs) {
+    expect(await project.client.cancel(id)).toBe(true);
+    expect(await project.client.result(id)).toMatchObject({ status: 'cancelled' });
+  }
+  await until(() => project.model.requests.find(({ task }) => task === 'Think')?.aborted);
+  await until(async () => (await project.read('calls')).includes('aborted'));
+  // Whatever had been started would finish during the drain.
+  await project.write('go', '');
+  await worker.kill('SIGTERM');
+  expect(turnsAsked(project)).toEqual([1, 1]);
+  expect(await project.read('calls')).toBe('started\naborted\n');
+  expect(await project.notes()).toEqual([]);
+});
