@@ -7,23 +7,27 @@ import { encodeRequest } from './request.ts';
 /** The model's idle timer decides when to give up, so the SDK's timers must not. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
+type OwnFetch = Pick<RequestInit, 'keepalive'> & { fetch: typeof fetch };
+
 export function createAnthropicAdapter(model: string, endpoint: Endpoint): Adapter {
+  // A client is costly to build, so one serves all requests, and each brings its own `fetch`.
+  const client = new Anthropic({
+    ...endpoint,
+    fetch: (url, init) => (init as OwnFetch).fetch(url, init),
+    maxRetries: 0,
+    timeout: LONGEST_TIMEOUT_MS,
+    streamIdleTimeout: null,
+    logLevel: 'off',
+    openTelemetry: false,
+  });
   return {
     provider: 'anthropic',
     async send(request, { signal, onText, onActivity }) {
-      const client = new Anthropic({
-        ...endpoint,
-        fetch: createFetch(onActivity),
-        maxRetries: 0,
-        timeout: LONGEST_TIMEOUT_MS,
-        streamIdleTimeout: null,
-        logLevel: 'off',
-        openTelemetry: false,
-      });
       // `messages.create` would serialise the whole conversation again on every turn.
       const events = await client.post<AsyncIterable<StreamEvent>>('/v1/messages', {
         body: encodeRequest(model, request),
         headers: { 'content-type': 'application/json' },
+        fetchOptions: { fetch: createFetch(onActivity) } as OwnFetch,
         stream: true,
         signal,
       });
