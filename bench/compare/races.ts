@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import type { Link } from '#src/client/link';
 import { startFakeAnthropic } from '../../test/support/fake-anthropic.ts';
 import type { Chain } from './chain.ts';
@@ -26,7 +27,7 @@ export const RACES: Record<string, Race> = {
     ...SHORT,
     title: 'One run, 5 turns, 2 KB results',
     runs: 1,
-    repeats: 15,
+    repeats: 11,
     targets: [
       ['ms', 'peer', 1],
       ['ms', 'floor', 1.3],
@@ -83,6 +84,8 @@ export async function runRaces(
   const contestants: Contestant[] = [];
 
   async function measure(contestant: Contestant, race: Race): Promise<Figures> {
+    // Or this contestant's first flush would pay for what the last one left unflushed.
+    spawnSync('sync');
     const [before, storedBefore] = [await contestant.usage(), contestant.storedBytes()];
     model.requests.length = 0;
     const { ms, cpuMs, ids } = await contestant.run(race, race.runs);
@@ -114,8 +117,9 @@ export async function runRaces(
       const samples = new Map(entrants.map(({ name }): [Name, Figures[]] => [name, []]));
       for (let repeat = 0; repeat < (options.repeats ?? race.repeats); repeat++) {
         console.error(`${race.title}: round ${repeat + 1}`);
-        for (const index of entrants.keys()) {
-          const contestant = entrants[(index + repeat) % entrants.length];
+        const order = repeat % 2 ? entrants.toReversed() : entrants;
+        for (const index of order.keys()) {
+          const contestant = order[(index + repeat) % order.length];
           samples.get(contestant.name)?.push(await measure(contestant, race));
         }
       }
