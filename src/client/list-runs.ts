@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { SkillchainError } from '../core/errors.ts';
 import { type RunMemo, type RunRequest, type TurnReport, WORKFLOW_TYPE } from '../core/protocol.ts';
@@ -44,7 +45,7 @@ export async function listRuns(
 ): Promise<RunPage> {
   const query = `WorkflowType = '${WORKFLOW_TYPE}' AND TaskQueue = ${JSON.stringify(link.taskQueue)} AND ExecutionStatus != 'ContinuedAsNew' AND ParentWorkflowId IS NULL`;
   const runs: RunSummary[] = [];
-  let token: Uint8Array | undefined = cursor ? Buffer.from(cursor, 'base64url') : undefined;
+  let token: Uint8Array | undefined = cursor ? tokenOf(cursor) : undefined;
   do {
     const request = {
       namespace: link.endpoint.namespace,
@@ -52,15 +53,9 @@ export async function listRuns(
       nextPageToken: token,
       pageSize: Math.min(limit - runs.length, PARALLEL_LOOKUPS),
     };
-    const page = await link
-      .call((temporal) => temporal.workflowService.listWorkflowExecutions(request))
-      .catch((error: unknown) => {
-        if (!cursor || error instanceof SkillchainError) throw error;
-        throw new SkillchainError(
-          'usage',
-          'The cursor is not valid. Use the nextCursor of the page before.',
-        );
-      });
+    const page = await link.call((temporal) =>
+      temporal.workflowService.listWorkflowExecutions(request),
+    );
     const found = await Promise.all(
       page.executions.map(({ execution, closeTime }) =>
         summarize(
@@ -73,7 +68,22 @@ export async function listRuns(
     for (const run of found) if (run && !runs.some(({ id }) => id === run.id)) runs.push(run);
     token = page.nextPageToken.length > 0 ? page.nextPageToken : undefined;
   } while (token && runs.length < limit);
-  return { runs, nextCursor: token && Buffer.from(token).toString('base64url') };
+  return { runs, nextCursor: token && cursorOf(token) };
+}
+
+/** With a checksum, since Temporal reports a damaged token as an outage, after ten seconds. */
+function cursorOf(token: Uint8Array): string {
+  const sum = createHash('sha256').update(token).digest('hex').slice(0, 8);
+  return `${sum}${Buffer.from(token).toString('base64url')}`;
+}
+
+function tokenOf(cursor: string): Uint8Array {
+  const token = Buffer.from(cursor.slice(8), 'base64url');
+  if (cursorOf(token) === cursor) return token;
+  throw new SkillchainError(
+    'usage',
+    'The cursor is not valid. Use the nextCursor of the page before.',
+  );
 }
 
 /** Undefined for an execution that a resume or a reset has replaced, or that is being deleted. */
