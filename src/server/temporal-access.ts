@@ -5,8 +5,6 @@ import { type Link, openLink } from '../client/link.ts';
 import type { TextSource } from '../client/live-text.ts';
 
 const PROBE_TIMEOUT_MS = 3000;
-/** How long one answer from Temporal vouches for it. */
-const TRUST_MS = 1000;
 /** How long a request waits for a server that was down when last asked. */
 const RECHECK_WAIT_MS = 400;
 
@@ -29,7 +27,6 @@ export function accessTemporal(options: {
   locate(): Promise<Endpoint>;
 }): TemporalAccess {
   let connected: Connected | undefined;
-  let answeredAt = 0;
   let failure: unknown;
   let probing: Promise<Connected> | undefined;
 
@@ -50,7 +47,7 @@ export function accessTemporal(options: {
       await found.link.call((temporal) => temporal.workflowService.getSystemInfo({}), {
         timeoutMs: PROBE_TIMEOUT_MS,
       });
-      [answeredAt, failure] = [Date.now(), undefined];
+      failure = undefined;
       return found;
     } catch (error) {
       failure = error;
@@ -62,7 +59,6 @@ export function accessTemporal(options: {
 
   return {
     async open() {
-      if (connected && Date.now() - answeredAt < TRUST_MS) return connected;
       const known = failure;
       probing ??= probe();
       const found = await (known ? Promise.race([probing, sleep(RECHECK_WAIT_MS)]) : probing);

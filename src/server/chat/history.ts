@@ -24,7 +24,7 @@ export async function readHistory(
     const answer: UiMessage = { id, role: 'assistant', parts: [] };
     if (status !== 'running')
       await fill(answer, uiChunks(connected, store, id, { keepOpen: true }));
-    answer.metadata = { ...answer.metadata, id, status, agent: timeline.agent };
+    answer.metadata = { ...answer.metadata, id, status };
     const parts = [{ type: 'text', text: timeline.request.task ?? '' }];
     messages.unshift({ id: `${id}-user`, role: 'user', parts }, answer);
     id = timeline.request.from?.id;

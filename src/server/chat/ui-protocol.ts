@@ -1,14 +1,8 @@
 /** The part of the AI SDK's UI message stream, version 1, that the server writes. */
+
+import type { ChatMetadata } from '../../core/chat.ts';
 import type { Json } from '../../core/json.ts';
-import type { RunResult } from '../../core/run.ts';
 import type { RunStep } from '../../core/steps.ts';
-
-/** An assistant message's `metadata`. All but `id` and `status` come when its run ends. */
-export type ChatMetadata = Pick<RunResult, 'id' | 'status'> &
-  Partial<Omit<RunResult, 'text'>> & { agent?: string };
-
-/** The `data-*` parts: each step's status, attempt and retry, under the id of its tool part. */
-export type ChatData = { step: RunStep };
 
 type Marks = { skillchain: { discarded: true } };
 

@@ -25,7 +25,7 @@ export async function pageRoutes(api: Api): Promise<void> {
     const hashed = /-[\w-]{8}\.\w+$/.test(name);
     api.get(
       name === 'index.html' ? '/' : `/${name}`,
-      { config: { public: true }, schema: { hide: true } },
+      { config: { public: true }, exposeHeadRoute: true, schema: { hide: true } },
       (_request, reply) =>
         reply
           .type(type)

@@ -10,6 +10,7 @@ export function serviceRoutes(api: Api, { temporal, agents, sourceRoots, cwd }: 
     '/healthz',
     {
       config: { public: true },
+      exposeHeadRoute: true,
       schema: {
         summary: 'Whether the server can reach Temporal',
         security: [],

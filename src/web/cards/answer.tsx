@@ -1,6 +1,6 @@
 import { isToolUIPart, type UIMessage } from 'ai';
 import { memo, type ReactNode } from 'react';
-import type { ChatData, ChatMetadata } from '../../server/chat/ui-protocol.ts';
+import type { ChatData, ChatMetadata } from '../../core/chat.ts';
 import { costOf } from '../format.ts';
 import { hrefOf } from '../route.ts';
 import { Ending } from '../ui/ending.tsx';

@@ -32,7 +32,7 @@ export function Approval(props: { runId: string; callId?: string; input: unknown
         <input
           className="grow"
           aria-label="Reason for denying"
-          placeholder="Reason for denying (optional)"
+          placeholder="Reason, if denied"
           maxLength={2000}
           value={reason}
           onChange={(event) => setReason(event.target.value)}

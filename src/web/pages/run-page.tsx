@@ -37,7 +37,7 @@ export function RunPage({ id }: { id: string }): ReactNode {
   if (!run) return <Pending {...details} />;
   const sheets = view === 'Activity' ? (notes.value?.notes ?? []) : [];
   return (
-    <div className={sheets.length > 0 || view === 'Timeline' ? 'page wide' : 'page'}>
+    <div className="page wide">
       <RunHeader run={run} now={now} onResumed={() => setRound(round + 1)} />
       <Notice text={(followed.error ?? notes.error)?.message} />
       <div className="tabs">
@@ -52,11 +52,13 @@ export function RunPage({ id }: { id: string }): ReactNode {
           </button>
         ))}
       </div>
-      <div className={sheets.length > 0 ? 'split' : undefined}>
+      <div className={sheets.length > 0 ? 'split' : `${view.toLowerCase()}-view`}>
         <div className="stack">
           {pager}
           {turns.length === 0 && isOpen && <TurnState step={undefined} />}
-          {turns.length === 0 && result && <p className="muted">This run took no turns.</p>}
+          {turns.length === 0 && result && (
+            <p className="muted">{run.text || 'This run took no turns.'}</p>
+          )}
           {view === 'Activity' && <Activity runId={id} turns={shown} />}
           {view === 'Timeline' && turns.length > 0 && (
             <Timeline turns={shown} now={now} onFork={setForkTurn} />

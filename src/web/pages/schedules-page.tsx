@@ -1,11 +1,14 @@
 import { type ReactNode, useState } from 'react';
 import type { Schedule } from '../../client/read-schedule.ts';
 import type { AddedSchedule } from '../../client/schedules.ts';
+import type { RunResult } from '../../core/run.ts';
+import type { ScheduleChanges } from '../../core/schedule.ts';
 import type { Setup } from '../../server/schemas.ts';
-import { post, request } from '../api.ts';
+import { post, request, runPath } from '../api.ts';
 import { formatTime } from '../format.ts';
 import { useAction, useLoad, useTitle } from '../hooks.ts';
 import { goTo, hrefOf } from '../route.ts';
+import { Ending } from '../ui/ending.tsx';
 import { type Filled, FormDialog } from '../ui/form-dialog.tsx';
 import { Icon } from '../ui/icon.tsx';
 import { Markdown } from '../ui/markdown.tsx';
@@ -113,12 +116,7 @@ function ScheduleCard(props: { schedule: Schedule; onChange(): void }): ReactNod
       </div>
       <Notice text={error} />
       {latestChanges ? (
-        <div className="changes stack">
-          <a href={hrefOf('runs', latestChanges.runId)}>
-            Latest changes, {formatTime(latestChanges.at)}
-          </a>
-          <Markdown text={latestChanges.text} runId={latestChanges.runId} />
-        </div>
+        <Changes key={latestChanges.runId} {...latestChanges} />
       ) : (
         <p className="muted">No run has written a note yet.</p>
       )}
@@ -144,5 +142,17 @@ function ScheduleCard(props: { schedule: Schedule; onChange(): void }): ReactNod
         </FormDialog>
       )}
     </section>
+  );
+}
+
+/** The run is read for its model, since extractive text must say what it is. */
+function Changes({ runId, at, text }: ScheduleChanges): ReactNode {
+  const model = useLoad<RunResult>(runPath(runId)).value?.model;
+  return (
+    <div className="changes stack">
+      <a href={hrefOf('runs', runId)}>Latest changes, {formatTime(at)}</a>
+      <Markdown text={text} runId={runId} />
+      <Ending model={model} />
+    </div>
   );
 }
