@@ -116,11 +116,14 @@ export async function runRaces(
       const entrants = contestants.filter(({ name }) => race.entrants.includes(name));
       const samples = new Map(entrants.map(({ name }): [Name, Figures[]] => [name, []]));
       for (let repeat = 0; repeat < (options.repeats ?? race.repeats); repeat++) {
-        console.error(`${race.title}: round ${repeat + 1}`);
         const order = repeat % 2 ? entrants.toReversed() : entrants;
         for (const index of order.keys()) {
           const contestant = order[(index + repeat) % order.length];
-          samples.get(contestant.name)?.push(await measure(contestant, race));
+          const figures = await measure(contestant, race);
+          samples.get(contestant.name)?.push(figures);
+          console.error(
+            `${race.title}, round ${repeat + 1}: ${contestant.name}, ${whole(figures.ms)} ms`,
+          );
         }
       }
       figureRows.push(...describeFigures(race, samples));
