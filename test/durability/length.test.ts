@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
 import type { RunEvent } from '#src/core/steps';
 import type { Project } from '../support/project.ts';
@@ -64,7 +65,9 @@ test('a turn with one call adds at most 4 KB of history, whatever it holds', asy
     name,
     bytes: Number(sizes[index + 1]) - Number(sizes[index]),
   }));
-  expect(growth.filter(({ bytes }) => !(bytes > 1000 && bytes <= 4000))).toEqual([]);
+  // Temporal repeats the worker's host name ten times in a turn.
+  const limit = 4096 + 10 * Math.max(hostname().length - 16, 0);
+  expect(growth.filter(({ bytes }) => !(bytes > 1000 && bytes <= limit))).toEqual([]);
 });
 
 test('a 5 MB result, a 3 MB write_file and 100 calls in one turn all complete', async (context) => {
