@@ -29,7 +29,8 @@ console.log(
 
 const temporal = await startTemporal();
 for (const signal of ['SIGINT', 'SIGTERM']) {
-  process.once(signal, () => void temporal.stop().finally(() => process.exit(1)));
+  // Not `once`: tsx passes a signal on, so it can arrive twice.
+  process.on(signal, () => void temporal.stop().finally(() => process.exit(1)));
 }
 try {
   const { address, folder } = temporal;
