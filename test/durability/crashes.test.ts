@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runningEmbeddedServer } from '#src/temporal/embedded/server';
-import { PAGES, researchScript } from '../chain/herons.ts';
+import { HERONS, PAGES, researchScript } from '../chain/herons.ts';
 import type { Project } from '../support/project.ts';
 import { holds, type Respond } from '../support/replies.ts';
 import { sharedTemporal, startTemporal } from '../support/temporal.ts';
@@ -74,37 +74,33 @@ test.concurrent.for(['the worker', 'the server', 'both'])(
   },
 );
 
-test.concurrent('`research` restarts its killed server, and `resume` goes on when both were killed', async (context) => {
-  const { model, holdAt } = interruptible();
-  const temporal = { program: sharedTemporal().program };
-  const project = await open(context, { temporal, model, web: { pages: PAGES } });
-  const research = (id: string) => ['research', TOPIC, '--id', id, '--out', `${id}.md`, '--json'];
-  async function killServer() {
+test.concurrent.for(['restarts by itself', 'is restarted by `resume` if the command died too'])(
+  'the embedded server, killed under `research`, %s',
+  async (how, context) => {
+    const { model, holdAt } = interruptible();
+    const temporal = { program: sharedTemporal().program };
+    const project = await open(context, { temporal, model, web: { pages: PAGES } });
+    const both = how.includes('resume');
+    const held = holdAt(3);
+    const command = project.spawn(['research', TOPIC, '--id', 'herons', '--json']);
+    await held.reached;
+    if (both) await command.kill();
     const server = await runningEmbeddedServer(join(project.dir, '.skillchain'));
     process.kill(server?.pid ?? Number.NaN, 'SIGKILL');
-  }
-  await project.cli(research('calm'));
-  const calmRequests = takeRequests(project, 3);
-  const note = await project.read('notes/calm.md');
+    held.release();
 
-  const first = holdAt(3);
-  const survivor = project.spawn(research('server'));
-  await first.reached;
-  await killServer();
-  first.release();
-  const survived = await survivor.done();
-  expect(survived.stderr).toContain('The Temporal server died and was restarted');
-  expect([survived.status, survived.json.status]).toEqual([0, 'completed']);
-  expect(await project.read('notes/server.md')).toBe(note);
-  expect(takeRequests(project, 3)).toEqual(calmRequests);
-
-  const second = holdAt(3);
-  const victim = project.spawn(research('both'));
-  await second.reached;
-  await victim.kill();
-  await killServer();
-  const resumed = await project.cli(['resume', 'both', '--json']);
-  expect([resumed.status, resumed.json.status]).toEqual([0, 'completed']);
-  expect(await project.read('notes/both.md')).toBe(note);
-  expect(takeRequests(project, 3)).toEqual(calmRequests);
-});
+    const { status, json, stderr } = await (both
+      ? project.cli(['resume', 'herons', '--json'])
+      : command.done());
+    expect([status, json.status]).toEqual([0, 'completed']);
+    expect(stderr).toContain(both ? 'Started Temporal' : 'server died and was restarted');
+    const link = `[Grey herons](${project.web.url}/herons)`;
+    expect(await project.notes()).toEqual(['herons.md']);
+    expect(await project.read('notes/herons.md')).toContain(
+      `# Herons\n\n"${HERONS.quote}" (${link})\n\n## Sources\n\n- ${link} (read)\n`,
+    );
+    const turn = (number: number) => `claude-sonnet-5-5 ${number}`;
+    const once = [turn(1), turn(2), 'claude-haiku-5-5 1', turn(4), turn(5), '/search', '/herons'];
+    expect(takeRequests(project, 3)).toEqual(once);
+  },
+);
