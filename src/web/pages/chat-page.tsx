@@ -1,6 +1,6 @@
-import { useChat } from '@ai-sdk/react';
+import { Chat, useChat } from '@ai-sdk/react';
 import { DefaultChatTransport, generateId } from 'ai';
-import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { ApiError, post, request, runPath } from '../api.ts';
 import { Answer, type ChatMessage } from '../cards/answer.tsx';
 import { TurnState } from '../cards/turn-state.tsx';
@@ -30,18 +30,14 @@ export function ChatPage({ id }: { id: string }): ReactNode {
   const path = `api/chat/${encodeURIComponent(id)}`;
   const history = useLoad<{ messages: ChatMessage[] }>(opening ? undefined : path);
   const earlier = opening ? [] : history.value?.messages;
-  return earlier ? <Chat {...{ id, earlier, opening }} /> : <Pending {...history} />;
+  return earlier ? <Conversation {...{ id, earlier, opening }} /> : <Pending {...history} />;
 }
 
-function Chat(props: { id: string; earlier: ChatMessage[]; opening?: Opening }): ReactNode {
+function Conversation(props: { id: string; earlier: ChatMessage[]; opening?: Opening }): ReactNode {
   const { id, earlier, opening } = props;
-  const transport = useMemo(createTransport, []);
-  const chat = useChat<ChatMessage>({
-    id,
-    messages: earlier,
-    transport,
-    experimental_throttle: 16,
-  });
+  // Given a transport, useChat hides from its Chat that a resumed stream starts over, and doubles text.
+  const [own] = useState(() => new Chat({ id, messages: earlier, transport: createTransport() }));
+  const chat = useChat<ChatMessage>({ chat: own, experimental_throttle: 16 });
   const { messages, sendMessage, resumeStream, regenerate, status, error } = chat;
   const last = messages.at(-1);
   const openRun = last?.metadata?.status === 'running' ? last.id : undefined;
