@@ -64,10 +64,10 @@ export async function parseResult(tool: Tool, returned: unknown, redact: Redact)
     throw bad(error instanceof z.ZodError ? z.prettifyError(error) : messageOf(error));
   }
   if (json.length > MAX_OUTPUT_CHARACTERS) throw bad('it is longer than 32 million characters.');
-  return JSON.parse(
-    json,
-    redact(json) === json
-      ? undefined
-      : (_key, value: unknown) => (typeof value === 'string' ? redact(value) : value),
-  );
+  if (redact(json) === json) return JSON.parse(json);
+  return JSON.parse(json, (_key, value: unknown) => {
+    if (typeof value === 'string') return redact(value);
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, field]) => [redact(key), field]));
+  });
 }

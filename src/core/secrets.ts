@@ -17,7 +17,7 @@ export function createRedactor(
   );
   const secrets = [...found, ...others]
     .filter((secret) => secret.length >= minLength)
-    .flatMap((secret) => [secret, encodeURIComponent(secret)])
+    .flatMap((secret) => [secret, encodeURIComponent(secret), JSON.stringify(secret).slice(1, -1)])
     .sort((a, b) => b.length - a.length);
   return (text) => secrets.reduce((safe, secret) => safe.replaceAll(secret, '[redacted]'), text);
 }

@@ -22,11 +22,11 @@ export default defineConfig({ tools: [
   tool('permanent', (_, { attempt }) => { throw new ToolError('Gone on attempt ' + attempt, { hint: 'Try the archive.' }); }),
   tool('slow', () => new Promise(() => {}), { timeoutMs: 100, retry: { maxAttempts: 1 } }),
   tool('liar', () => ({ size: 'big' }), { output: z.object({ size: z.number() }) }),
-  tool('leaky', () => 'The key is ' + process.env.ANTHROPIC_API_KEY),
+  tool('leaky', () => ({ [process.env.ANTHROPIC_API_KEY]: 'It is ' + process.env.APP_PRIVATE_KEY })),
   tool('default', () => 'an ordinary tool'),
 ] });`;
 
-const shared = scenarios({ config });
+const shared = scenarios({ config, env: { APP_PRIVATE_KEY: 'first "line"\nsecond line' } });
 
 async function run(...steps) {
   const scenario = shared.scenario(...steps);
@@ -107,7 +107,7 @@ describe.concurrent('tool calls', () => {
       expect.stringContaining('did not finish within 0.1 s'),
       expect.stringContaining('its result is invalid'),
       'an ordinary tool',
-      'The key is [redacted]',
+      '{"[redacted]":"It is [redacted]"}',
     ]);
   });
 
