@@ -143,12 +143,12 @@ export function clientOver<C = Config>(
   const client: SkillchainClient<C> = {
     async startResearch(given, options = {}) {
       const topic = parseInput(topicSchema, given);
-      const { id = newRunId(topic), ...rest } = parseInput(researchSchema, options);
+      const { id = newRunId(topic), ...rest } = parseOptions(researchSchema, options);
       return await startWorkflow(await link(), id, { topic, ...located(rest) });
     },
     async startRun(given, options = {}) {
       const task = parseInput(taskSchema, given);
-      const { id = newRunId(task), continue: earlier, ...rest } = parseInput(runSchema, options);
+      const { id = newRunId(task), continue: earlier, ...rest } = parseOptions(runSchema, options);
       const request: RunRequest = { task, ...located(rest) };
       return earlier
         ? followUp(await link(), earlier, id, request)
@@ -168,9 +168,9 @@ export function clientOver<C = Config>(
 
     cancel: async (id) => cancelRun(await link(), checked(id)),
     resume: async (id, overrides = {}) =>
-      resumeRun(await link(), checked(id), defined(parseInput(overridesSchema, overrides))),
+      resumeRun(await link(), checked(id), defined(parseOptions(overridesSchema, overrides))),
     fork: async (id, options) =>
-      forkRun(await link(), checked(id), defined(parseInput(forkSchema, options))),
+      forkRun(await link(), checked(id), defined(parseOptions(forkSchema, options))),
     approve: async (id, callId) =>
       decideCall(await link(), checked(id), {
         callId: parseInput(callIdSchema, callId),
@@ -192,6 +192,17 @@ export function clientOver<C = Config>(
     },
   };
   return client;
+}
+
+/** An unknown option is an error: a mistyped budget must not mean no budget. */
+function parseOptions<Schema extends z.ZodObject>(
+  schema: Schema,
+  options: object,
+): z.output<Schema> {
+  return parseInput(
+    schema.strict(),
+    defined({ ...options, signal: undefined }),
+  ) as z.output<Schema>;
 }
 
 /** Without its undefined fields, which would otherwise erase a setting when spread over it. */

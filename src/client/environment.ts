@@ -12,8 +12,10 @@ export function dataFolder(cwd: string): string {
 
 /** `env` over the folder's `.env` file. An empty value counts as not set. */
 export function readEnvironment(cwd: string, env: Env): Env {
-  const merged = { ...parse(readEnvFile(join(cwd, '.env'))), ...env };
-  return Object.fromEntries(Object.entries(merged).filter(([, value]) => value));
+  const layers = [parse(readEnvFile(join(cwd, '.env'))), env];
+  return Object.fromEntries(
+    layers.flatMap((layer) => Object.entries(layer)).filter(([, value]) => value),
+  );
 }
 
 function readEnvFile(path: string): string {

@@ -179,6 +179,7 @@ test('flags win over the environment, which wins over .env, which wins over the 
     '\ufeffSKILLCHAIN_MODEL="claude-opus-5"\r\n  \r\nSKILLCHAIN_NOTES=from-file # here\r\n',
   );
   expect(await chosen()).toMatch(/claude-opus-5 .*from-file\n/s);
+  expect(await chosen({ SKILLCHAIN_MODEL: '' })).toContain('claude-opus-5 ');
   expect(await chosen({ SKILLCHAIN_MODEL: 'claude-haiku-4-5' })).toContain('claude-haiku-4-5');
 
   await project.worker();
