@@ -1,13 +1,16 @@
+import { Context } from '@temporalio/activity';
 import {
   type CallAddress,
   type CallReport,
   type ChildEnd,
   callRef,
+  type RunMemo,
   type SettleInput,
 } from '../src/core/protocol.ts';
 import { oneLine } from '../src/core/text.ts';
 import type { ToolResult } from '../src/core/tool.ts';
 import type { CallRecord } from '../src/core/transcript.ts';
+import type { Usage } from '../src/core/usage.ts';
 import { delegatedTask } from './agents/agent-tools.ts';
 import { reportCall } from './calls/report-call.ts';
 import type { Services } from './services.ts';
@@ -84,7 +87,7 @@ async function childRecord(
   return {
     result,
     ran: true,
-    usage: end.usage,
+    usage: (await usageInMemo(end.id)) ?? end.usage,
     preview: answer,
     effects: {
       sources: findings.sources,
@@ -95,4 +98,14 @@ async function childRecord(
       failedBranches: failed,
     },
   };
+}
+
+async function usageInMemo(id: string | undefined): Promise<Usage | undefined> {
+  if (id === undefined) return undefined;
+  const described = await Context.current()
+    .client.workflow.getHandle(id)
+    .describe()
+    .catch(() => undefined);
+  const memo: RunMemo = described?.memo ?? {};
+  return memo.usage;
 }

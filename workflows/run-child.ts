@@ -65,5 +65,10 @@ function failedEnd(error: ChildWorkflowFailure): ChildEnd {
   const detail = cause instanceof ApplicationFailure ? cause.details?.[0] : undefined;
   if (detail) return detail as ChildEnd;
   const status = isCancellation(error) ? 'cancelled' : 'failed';
-  return { status, reason: cause?.message ?? error.message, usage: NO_USAGE };
+  return {
+    status,
+    reason: cause?.message ?? error.message,
+    usage: NO_USAGE,
+    id: error.execution?.workflowId ?? undefined,
+  };
 }

@@ -33,9 +33,18 @@ export async function readTimeline(
   for (const execution of executions) {
     for (const event of (await fetchHistory(link, execution)).events ?? []) timeline.apply(event);
   }
-  if (timeline.end) timeline.close();
+  if (timeline.end) await closeTimeline(link, timeline);
   else await showPending(link, timeline);
   return { timeline, newest: executions.at(-1) ?? { id, runId: '' } };
+}
+
+/** A run that was stopped never heard what its open children spent, so they are asked. */
+export async function closeTimeline(link: Link, timeline: Timeline): Promise<void> {
+  for (const { key, childId } of timeline.steps.unfinished()) {
+    const child = childId && (await readTimeline(link, childId).catch(() => undefined));
+    if (child) timeline.addCallUsage(key, child.timeline.result().usage);
+  }
+  timeline.close();
 }
 
 /** Adds what a run's own history does not tell: retries under way, and its children's approvals. */

@@ -68,6 +68,10 @@ export class Timeline {
     }
   }
 
+  addCallUsage(key: string, usage: Usage): void {
+    this.callUsage.set(key, usage);
+  }
+
   stepOfActivity(activityId: string): string | undefined {
     return [...this.scheduled.values()].find((activity) => activity.activityId === activityId)?.key;
   }

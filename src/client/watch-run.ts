@@ -5,7 +5,7 @@ import type { RunEvent } from '../core/steps.ts';
 import { type Execution, executionsOf, historyPage } from './history.ts';
 import type { Link } from './link.ts';
 import { followText, type TextFollower, type TextSource } from './live-text.ts';
-import { patiently, showPending } from './read-run.ts';
+import { closeTimeline, patiently, showPending } from './read-run.ts';
 import { Timeline } from './timeline.ts';
 
 const PENDING_POLL_MS = 500;
@@ -59,7 +59,7 @@ class Watcher {
     }
     if (timeline.steps.unfinished().length > 0)
       await showPending(link, timeline, signal).catch(() => undefined);
-    timeline.close();
+    await closeTimeline(link, timeline);
     await this.flush();
     this.send({ type: 'finished', result: timeline.result() });
   }

@@ -158,6 +158,8 @@ export interface ChildEnd {
   reason?: string;
   usage: Usage;
   head?: string;
+  /** Set if the child could not say what it spent. Its memo may. */
+  id?: string;
 }
 
 /** Records the result of a call that its own activity could not record. */
