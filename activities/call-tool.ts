@@ -1,3 +1,5 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { BUILT_IN_TOOLS } from '../src/core/agent.ts';
 import { isToolError, ModelError, messageOf, StoreError, ToolError } from '../src/core/errors.ts';
 import { type CallInput, type CallReport, callRef } from '../src/core/protocol.ts';
 import { clip } from '../src/core/text.ts';
@@ -12,9 +14,10 @@ import {
 } from './calls/execute-tool.ts';
 import { findTool, needsApproval } from './calls/find-tool.ts';
 import { reportCall } from './calls/report-call.ts';
-import { RetryTool } from './classify-failure.ts';
+import { RetryStep } from './classify-failure.ts';
 import { Meter } from './meter.ts';
 import type { Step } from './step.ts';
+import { stopIfCancelled } from './stop-if-cancelled.ts';
 import { openCalls } from './transcript/conversation.ts';
 
 const DEFAULT_RETRY = { failures: 3, initialDelayMs: 1000, maxDelayMs: 60_000 };
@@ -35,6 +38,7 @@ export async function callTool(step: Step, input: CallInput): Promise<CallReport
 
 async function attempt(step: Step, input: CallInput): Promise<CallRecord> {
   const { services } = step;
+  await stopIfCancelled();
   const conversation = await services.transcripts.load(input.head);
   const call = openCalls(conversation)[input.index];
   if (!call) throw new Error(`The transcript has no call ${callRef(input)}.`);
@@ -56,11 +60,12 @@ async function attempt(step: Step, input: CallInput): Promise<CallRecord> {
     tool = found;
     const parsed = await parseArguments(found, call.input);
     refuseUnsafe(step, needsApproval(found, parsed) && !input.approved);
+    if (found.retry?.maxAttempts === 1) await claimOnlyAttempt(step, callRef(input));
     ran = true;
     const returned = await withinTimeout(found, step.signal, (signal) => {
       const context = {
         signal,
-        idempotencyKey: callRef(input),
+        idempotencyKey: idempotencyKeyOf(found, callRef(input)),
         runId: step.runId,
         attempt: step.attempt,
       };
@@ -75,6 +80,22 @@ async function attempt(step: Step, input: CallInput): Promise<CallRecord> {
   }
   const usage = meter.usage.inputTokens > 0 ? meter.usage : undefined;
   return { result, ran, effects: scope.effects, preview: scope.preview, usage };
+}
+
+/** Built-in tools use the key as a ref. Others get a UUID, which fits any header or file name. */
+function idempotencyKeyOf({ name }: Tool, ref: string): string {
+  if (BUILT_IN_TOOLS.some((builtIn) => builtIn === name)) return ref;
+  const hex = createHash('sha256').update(ref).digest('hex');
+  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
+}
+
+/** Temporal counts attempts afresh after a resume or a reset, so the store keeps this count. */
+async function claimOnlyAttempt({ services }: Step, ref: string): Promise<void> {
+  const claim = randomUUID();
+  if ((await services.records.put(`${ref}-begun`, claim)) === claim) return;
+  throw new ToolError('The call was interrupted and has no attempts left.', {
+    hint: 'It may or may not have taken effect. Check before you repeat it.',
+  });
 }
 
 function refuseUnsafe({ attempt, failures }: Step, unapproved: boolean): void {
@@ -107,7 +128,7 @@ function toResult(error: unknown, step: Step, tool: Tool | undefined): ToolResul
       (policy?.initialDelayMs ?? DEFAULT_RETRY.initialDelayMs) * 2 ** (step.failures.tool - 1),
       policy?.maxDelayMs ?? DEFAULT_RETRY.maxDelayMs,
     );
-    if (more) throw new RetryTool(message, marked?.retryAfterMs ?? backoff);
+    if (more) throw new RetryStep(message, marked?.retryAfterMs ?? backoff);
   }
 
   if (error instanceof ToolTimeoutError) {

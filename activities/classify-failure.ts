@@ -20,8 +20,8 @@ const FEW_FAILURES = 3;
 /** Enough for a worker with the right store to get a try. */
 const WRONG_STORE_FAILURES = 12;
 
-/** A tool's failure that its retry policy wants tried again. */
-export class RetryTool extends Error {
+/** A failure whose next attempt is already decided, as by a tool's retry policy. */
+export class RetryStep extends Error {
   constructor(
     message: string,
     readonly delayMs: number,
@@ -57,7 +57,7 @@ function judge(error: unknown, { failures, impatient }: Step): Verdict {
       ? { ...stop, note: 'It has been failing for two hours.' }
       : { type, delayMs: requestedMs ?? backoff * (1 - Math.random() / 5) };
 
-  if (error instanceof RetryTool) return { type: 'ToolFailure', delayMs: error.delayMs };
+  if (error instanceof RetryStep) return { type: 'ToolFailure', delayMs: error.delayMs };
   if (error instanceof WrongStoreError) {
     return failures.total < WRONG_STORE_FAILURES ? { type: 'WrongStore', delayMs: 500 } : stop;
   }

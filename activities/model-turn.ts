@@ -13,6 +13,7 @@ import type { TranscriptNode } from '../src/core/transcript.ts';
 import { addUsage, type Usage } from '../src/core/usage.ts';
 import { BudgetSpentError, Meter } from './meter.ts';
 import type { Step } from './step.ts';
+import { stopIfCancelled } from './stop-if-cancelled.ts';
 import type { Conversation } from './transcript/conversation.ts';
 import { Draft } from './transcript/draft.ts';
 import { readSources } from './transcript/findings.ts';
@@ -54,6 +55,7 @@ export async function modelTurn(step: Step, input: TurnInput): Promise<TurnRepor
 
 async function takeTurn(step: Step, input: TurnInput, ref: string): Promise<TranscriptNode> {
   const { checkpoint, limits } = input;
+  await stopIfCancelled();
   const draft = await Draft.after(step.services, checkpoint.head);
   const model = await step.services.models.get(input.model ?? draft.nextAgent.model);
   draft.closeCalls(contextLimit(draft.nextAgent, model));

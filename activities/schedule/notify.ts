@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import type { Env } from '../../src/core/env.ts';
 import { codeOf, SkillchainError } from '../../src/core/errors.ts';
 import type { NotifyInput } from '../../src/core/schedule.ts';
-import { RetryTool } from '../classify-failure.ts';
+import { RetryStep } from '../classify-failure.ts';
 import type { Step } from '../step.ts';
 import { digest } from '../transcript/records.ts';
 
@@ -37,7 +37,7 @@ export async function notify(step: Step, { url, uid, message }: NotifyInput): Pr
     const attempts = step.failures.total + 1;
     const text = `The notification was not delivered: ${new URL(url).origin} ${what}.`;
     return transient && attempts < MAX_ATTEMPTS
-      ? new RetryTool(text, Math.min(Math.max(500 * 2 ** attempts, requestedMs), MAX_DELAY_MS))
+      ? new RetryStep(text, Math.min(Math.max(500 * 2 ** attempts, requestedMs), MAX_DELAY_MS))
       : new SkillchainError('unavailable', text);
   };
   const response = await fetch(url, {

@@ -4,7 +4,7 @@ import type { ProbeInput } from '../../src/core/schedule.ts';
 import { count, oneLine } from '../../src/core/text.ts';
 import { PageGoneError } from '../../src/sources/web/page-gone-error.ts';
 import { snapshotRef, takeSnapshot } from '../calls/read-source.ts';
-import { RetryTool } from '../classify-failure.ts';
+import { RetryStep } from '../classify-failure.ts';
 import type { SearchOutcome } from '../retrieval.ts';
 import type { Step } from '../step.ts';
 import { failureRef, type Pinned, type ProbeFailure, pinnedRef, searchRef } from './baseline.ts';
@@ -76,7 +76,7 @@ async function giveUp(step: Step, ref: string, error: unknown, gone: boolean): P
   const { retryable = true, retryAfterMs = 0 } = isToolError(error) ? error : {};
   const delayMs = RETRY_DELAYS_MS[step.failures.total];
   if (!gone && retryable && delayMs && retryAfterMs <= MAX_REQUESTED_DELAY_MS)
-    throw new RetryTool(why, Math.max(delayMs, retryAfterMs));
+    throw new RetryStep(why, Math.max(delayMs, retryAfterMs));
 
   await step.services.records.put<ProbeFailure>(ref, { why, gone });
   step.outcome = { status: 'error', message: why };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { answers, calls, holds, inOrder, script } from '../support/replies.ts';
+import { answers, calls, holds, inOrder, script, stalls } from '../support/replies.ts';
 import { gate, setup, setupWithWorker, until } from '../support/setup.ts';
 import { HERONS, PAGES, researchScript } from './herons.ts';
 
@@ -87,4 +87,18 @@ test('after kill -9 mid-chain a new worker finishes, and no finished turn is ask
   });
   expect(project.model.requests.map(({ turn }) => turn)).toEqual([1, 2, 3, 3]);
   expect(project.web.requests).toHaveLength(2);
+});
+
+test('a run that is cancelled while it has no worker starts nothing when one comes', async () => {
+  const project = await setupWithWorker({ model: () => stalls() });
+  const { id } = await project.client.startRun('Hang');
+  await until(() => project.model.requests.length === 1);
+  await project.firstWorker.kill();
+  await until(async () => (await project.client.get(id)).steps[0].status === 'retrying');
+  await project.client.cancel(id);
+
+  const worker = await project.worker();
+  expect((await project.client.result(id)).status).toBe('cancelled');
+  await worker.kill('SIGTERM');
+  expect(project.model.requests).toHaveLength(1);
 });

@@ -1,0 +1,23 @@
+import { Context } from '@temporalio/activity';
+import { RetryStep } from './classify-failure.ts';
+
+const LONG_WAIT_MS = 2000;
+
+/**
+ * A step that waited for a worker can reach it before the workflow has acted on a cancellation that
+ * came meanwhile. So such a step asks the server first. If that fails, the step goes ahead.
+ */
+export async function stopIfCancelled(): Promise<void> {
+  const { info, client } = Context.current();
+  if (Date.now() - info.scheduledTimestampMs < LONG_WAIT_MS) return;
+
+  async function isStopping(id: string): Promise<boolean> {
+    const { status, raw, rootExecution } = await client.workflow.getHandle(id).describe();
+    if (status.name !== 'RUNNING' || raw.workflowExtendedInfo?.cancelRequested) return true;
+    const root = rootExecution?.workflowId ?? id;
+    return root !== id && (await isStopping(root));
+  }
+  if (await isStopping(info.workflowExecution?.workflowId ?? '').catch(() => false)) {
+    throw new RetryStep('The run is being cancelled.', LONG_WAIT_MS);
+  }
+}
