@@ -122,7 +122,8 @@ services:
     stop_grace_period: 10m
     healthcheck:
       <<: *checks
-      test: [CMD, node, -e, "fetch('http://127.0.0.1:9464/metrics').then((r) => process.exit(+!r.ok))"]
+      test:
+        [CMD, node, -e, "fetch('http://127.0.0.1:9464/metrics').then((r) => process.exit(+!r.ok))"]
 
   api:
     <<: *skillchain
@@ -134,7 +135,8 @@ services:
       - 127.0.0.1:8080:8080
     healthcheck:
       <<: *checks
-      test: [CMD, node, -e, "fetch('http://127.0.0.1:8080/healthz').then((r) => process.exit(+!r.ok))"]
+      test:
+        [CMD, node, -e, "fetch('http://127.0.0.1:8080/healthz').then((r) => process.exit(+!r.ok))"]
 
 volumes:
   postgres:

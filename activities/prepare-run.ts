@@ -17,6 +17,7 @@ import type { FrozenAgent, RunSetup } from '../src/core/transcript.ts';
 import { NO_USAGE } from '../src/core/usage.ts';
 import { delegatedTask } from './agents/agent-tools.ts';
 import { freezeAgent } from './agents/freeze-agent.ts';
+import { isResearchAgent, setupFor } from './agents/research-setup.ts';
 import { writeManifest } from './manifest.ts';
 import { requirePrice } from './meter.ts';
 import { type Brief, briefFor } from './schedule/brief.ts';
@@ -26,8 +27,6 @@ import { type Conversation, startConversation } from './transcript/conversation.
 import { NO_FINDINGS } from './transcript/findings.ts';
 import { digest } from './transcript/records.ts';
 import { takeOver } from './transcript/take-over.ts';
-
-const RESEARCH_AGENTS = ['researcher', 'deep_researcher'];
 
 /** Freezes the agent as the transcript's root, and checks that the run can start. */
 export async function prepareRun(step: Step, { request, uid }: PrepareInput): Promise<RunPlan> {
@@ -67,6 +66,7 @@ async function writeRoot(services: Services, head: string, request: RunRequest):
     (await briefFor(services, scopeOf(head), request.schedule, outOf(services, request)));
   const setup = request.parent
     ? childSetup(
+        name,
         await services.transcripts.load(request.parent.call.head),
         request.parent.call.index,
       )
@@ -95,7 +95,7 @@ async function newSetup(
   agent: string,
   brief: Brief | undefined,
 ): Promise<RunSetup> {
-  const isResearch = request.topic !== undefined || RESEARCH_AGENTS.includes(agent);
+  const isResearch = request.topic !== undefined || isResearchAgent(agent);
   const title =
     request.topic === undefined
       ? parseInput(taskSchema, request.task ?? '')
@@ -132,10 +132,11 @@ function outOf({ store }: Services, { out }: RunRequest): string | undefined {
   }
 }
 
-function childSetup(parent: Conversation, index: number): RunSetup {
-  const { sources, web, protect, depth } = parent.setup;
+function childSetup(agent: string, parent: Conversation, index: number): RunSetup {
+  const { sources, web, protect, depth, research } = parent.setup;
   const task = delegatedTask(parent, index);
-  return {
+  return setupFor(agent, {
+    research: research && { noteRequired: false },
     task,
     title: task,
     sources,
@@ -143,7 +144,7 @@ function childSetup(parent: Conversation, index: number): RunSetup {
     protect,
     notePath: `${fileSlug(task)}.md`,
     depth: depth + 1,
-  };
+  });
 }
 
 async function requireSource(path: string): Promise<void> {

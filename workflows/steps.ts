@@ -45,8 +45,12 @@ export async function askModel(run: Run): Promise<NextStep> {
   return report.next;
 }
 
-export async function finish(run: Run, ending: Ending): Promise<WorkflowResult> {
+export async function finish(run: Run, given: Ending): Promise<WorkflowResult> {
   const { checkpoint, model } = run.progress;
+  const unheard = given.limit && run.progress.inbox.length > 0;
+  const ending = unheard
+    ? { ...given, reason: `${given.reason} A steering message waits for a resume.` }
+    : given;
   describe(run, 'Finishing');
   const summary = ending.reason ?? 'Save the result';
   return await activities(summary)[ACTIVITY.finish]({ checkpoint, ending, model });

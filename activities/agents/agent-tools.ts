@@ -6,6 +6,7 @@ import { defineTool, type Tool } from '../../src/core/tool.ts';
 import { callScope } from '../calls/call-scope.ts';
 import { type Conversation, openCalls } from '../transcript/conversation.ts';
 import { freezeAgent } from './freeze-agent.ts';
+import { setupFor } from './research-setup.ts';
 
 const delegateInput = z.object({
   task: taskSchema.describe('The whole task. The agent sees nothing of this conversation.'),
@@ -32,6 +33,7 @@ export function handoffTool(name: string, target: Agent): Tool {
         setup: conversation.setup,
         output: conversation.agent.output,
       });
+      effects.setup = setupFor(name, conversation.setup);
       return `The ${name} agent has the conversation now.`;
     },
   });

@@ -1,4 +1,5 @@
 import { type Agent, BUILT_IN_TOOLS, type BuiltInAgentName } from '../../src/core/agent.ts';
+import { NO_EVIDENCE } from '../../src/core/research-task.ts';
 import type { Tool } from '../../src/core/tool.ts';
 
 const UNTRUSTED =
@@ -8,7 +9,7 @@ const GATHER = `Search, then read the most promising hits, several in one turn. 
 
 const CITE = `Cite each claim where it is made, as a Markdown link: [title](url), or [title](path) for a local document. Cite only what this run retrieved, and never a URL from memory. Use quotation marks and block quotations only for words copied exactly from the source that you cite beside them.`;
 
-const WRITE = `Write one Markdown note with write_file: a title, the answer first, then the findings, and where sources disagree or say nothing. ${CITE} The note's links and quotations are checked when you save it, and a list of sources is added for you. If nothing usable was found, save nothing and say so. End with a short answer that says where the note is.`;
+const WRITE = `Write one Markdown note with write_file: a title, the answer first, then the findings, and where sources disagree or say nothing. ${CITE} The note's links and quotations are checked when you save it, and a list of sources is added for you. If nothing usable was found, save nothing, and answer with "${NO_EVIDENCE}" and what you tried. Otherwise end with a short answer that says where the note is.`;
 
 export function builtInAgents(extraTools: readonly Tool[]): Record<BuiltInAgentName, Agent> {
   return {

@@ -110,6 +110,11 @@ export function checkConfig(config: Config): void {
   const problems = shapeProblems(configShape, config);
   if (problems.length === 0) {
     const agents = allAgents(config);
+    if (config.tools?.length && config.agents?.assistant) {
+      problems.push(
+        'tools: these go to the built-in assistant, which yours replaces; list them in its own tools',
+      );
+    }
     problems.push(
       ...Object.keys(config.mcpServers ?? {}).flatMap((key) =>
         shapeProblems(name(32), key, 'MCP server'),

@@ -1,13 +1,14 @@
-import { escapeMarkdown } from '../../src/core/language/markdown.ts';
 import type { Ending } from '../../src/core/limits.ts';
-import type { CallRecord } from '../../src/core/transcript.ts';
+import { NO_EVIDENCE } from '../../src/core/research-task.ts';
+import type { CallRecord, Effects } from '../../src/core/transcript.ts';
 import type { Services } from '../services.ts';
 import type { Conversation } from '../transcript/conversation.ts';
+import { addEffects } from '../transcript/findings.ts';
+import { addSources, completed } from './add-sources.ts';
+import { notesOf } from './note-files.ts';
 import { ownContent } from './own-content.ts';
-import { loadEvidence, reviewNote } from './review-note.ts';
-import { ownFile, saveFile } from './save-file.ts';
-
-export const IS_PROSE = /\.(md|markdown|txt)$|(^|\/)[^.]+$/i;
+import { markedAnswer, reviewNote } from './review-note.ts';
+import { saveFile } from './save-file.ts';
 
 export interface FinalNote {
   /** Every file of the run, the note included. */
@@ -20,6 +21,13 @@ export interface FinalNote {
   unwritten?: true;
 }
 
+interface Finishing {
+  services: Services;
+  conversation: Conversation;
+  key: string;
+  ending: Ending;
+}
+
 /** Sees to it that a run which owes a note has one, and that a research note ends with its sources. */
 export async function finalizeNote(
   services: Services,
@@ -27,117 +35,128 @@ export async function finalizeNote(
   key: string,
   ending: Ending,
 ): Promise<FinalNote> {
-  const { setup, findings, answer } = conversation;
-  const final: FinalNote = {
+  const finishing = { services, conversation, key, ending };
+  const { setup, findings, answer, agent } = conversation;
+  const plain: FinalNote = {
     files: findings.files.map((file) => file.path),
     answer,
     cited: [],
-    unverified: findings.files.reduce((sum, file) => sum + file.unverified, 0),
+    unverified: 0,
   };
-  if (ending.status === 'refused' || setup.depth > 0) return final;
+  if (ending.status === 'refused') return plain;
 
-  if (findings.files.length > 0) {
-    const note = setup.research && findings.files.find((file) => IS_PROSE.test(file.path));
-    if (!note) return final;
-    await addSources(services, conversation, key, note.path);
-    const { cited } = await reviewNote(services, conversation, await ownContent(services, note));
-    return { ...final, cited };
+  if (setup.research) {
+    const hasNote = notesOf(conversation).length > 0;
+    const saved =
+      setup.research.noteRequired && !hasNote
+        ? await saveResearch(finishing)
+        : await closeNotes(finishing);
+    return {
+      ...plain,
+      ...saved,
+      files: [...new Set([...plain.files, ...(saved.files ?? [])])],
+      answer: agent.output || setup.depth > 0 ? answer : await markedAnswer(services, conversation),
+    };
   }
-  if (setup.research?.noteRequired) return await saveResearch(services, conversation, key, ending);
-  if (!ending.limit || findings.toolsUsed.length === 0) return final;
-  const content = await foundSoFar(services, conversation, ending);
-  return { ...final, files: [await saveNew(services, conversation, key, content)] };
+  if (!ending.limit || setup.depth > 0 || plain.files.length > 0 || findings.toolsUsed.length === 0)
+    return plain;
+  return { ...plain, files: [await saveNew(finishing, await foundSoFar(finishing))] };
 }
 
-/** The model saved nothing: its answer, its last draft or what it read becomes the note. */
-async function saveResearch(
-  services: Services,
-  conversation: Conversation,
-  key: string,
-  ending: Ending,
-): Promise<FinalNote> {
-  const { findings, answer } = conversation;
-  const draft =
-    findings.draft && (await services.records.get<CallRecord>(findings.draft)).effects.rejected;
-  const answered = ending.limit ? '' : answer;
-  const written = draft && draft.content.length > answered.length * 2 ? draft.content : answered;
-
-  const { marked, cited, faults, usable } = await reviewNote(services, conversation, written);
-  const shown = written === answer ? marked : answer;
-  // A run that a limit stopped may have only hits, and those are what it has found.
-  if (!usable && !(ending.limit && findings.sources.length > 0)) {
-    return { files: [], answer: shown, cited: [], unverified: 0, noEvidence: true };
+/** Saves a write that was sent back and never mended, and ends each note with the sources. */
+async function closeNotes(finishing: Finishing): Promise<Partial<FinalNote>> {
+  const { services, key } = finishing;
+  const conversation = await withDraftSaved(finishing);
+  const notes = notesOf(conversation);
+  const { files } = conversation.findings;
+  const cited: string[] = [];
+  let unverified = 0;
+  for (const [index, file] of files.entries()) {
+    unverified += file.unverified;
+    if (!notes.includes(file)) continue;
+    const review = await reviewNote(services, conversation, await ownContent(services, file));
+    cited.push(...review.cited);
+    unverified += review.faults.filter((fault) => fault.kind === 'undefined_reference').length;
+    await addSources(services, conversation, `${key}-${index}`, file.path);
   }
-  const unwritten = written.trim() === '' || undefined;
-  const body = unwritten ? await foundSoFar(services, conversation, ending) : marked;
-  const path = await saveNew(
+  return { files: files.map((file) => file.path), cited, unverified };
+}
+
+async function withDraftSaved(finishing: Finishing): Promise<Conversation> {
+  const { services, conversation, key } = finishing;
+  const draft = await rejectedDraft(finishing);
+  if (!draft) return conversation;
+  const { marked: content, faults } = await reviewNote(
     services,
     conversation,
-    key,
-    await completed(services, conversation, body),
+    draft.content,
+    'part',
   );
-  return { files: [path], answer: shown, cited, unverified: faults.length, unwritten };
+  const ref = `${key}-draft`;
+  const mode = draft.mode === 'append' ? 'append' : 'overwrite';
+  const saved = await saveFile(services, conversation, {
+    key: ref,
+    path: draft.path,
+    content,
+    mode,
+  });
+  const write = { path: saved.path, content, appended: !saved.replaced, unverified: faults.length };
+  const record = await services.records.put<CallRecord>(ref, {
+    result: { status: 'success', output: null },
+    ran: false,
+    effects: { write },
+  });
+  return {
+    ...conversation,
+    findings: addEffects(conversation.findings, 'write_file', ref, record),
+  };
 }
 
-async function foundSoFar(
-  services: Services,
-  conversation: Conversation,
-  ending: Ending,
-): Promise<string> {
+async function rejectedDraft({ services, conversation }: Finishing): Promise<Effects['rejected']> {
+  const { draft } = conversation.findings;
+  return draft ? (await services.records.get<CallRecord>(draft)).effects.rejected : undefined;
+}
+
+/** The model saved no note: its answer, an earlier draft or what it read becomes the note. */
+async function saveResearch(finishing: Finishing): Promise<Partial<FinalNote>> {
+  const { services, conversation, ending } = finishing;
+  const { findings, answer } = conversation;
+  const answered = ending.limit ? '' : answer;
+  if (answered.replace(/^[\s#*_]+/, '').startsWith(NO_EVIDENCE)) return { noEvidence: true };
+
+  // A short last word that cites nothing, such as "Done", does not replace the work before it.
+  let review = await reviewNote(services, conversation, answered);
+  const drafts = [(await rejectedDraft(finishing))?.content, conversation.earlierAnswer];
+  const draft = drafts.find((text) => text !== undefined && text.length > answered.length * 2);
+  if (draft && review.cited.length === 0) review = await reviewNote(services, conversation, draft);
+
+  const { marked, cited, faults, usable } = review;
+  // A run that a limit stopped may have only hits, and those are what it has found.
+  if (!usable && !(ending.limit && findings.sources.length > 0)) return { noEvidence: true };
+  const unwritten = marked.trim() === '' || undefined;
+  const body = unwritten ? await foundSoFar(finishing) : marked;
+  const path = await saveNew(finishing, await completed(services, conversation, body));
+  return { files: [path], cited, unverified: faults.length, unwritten };
+}
+
+async function foundSoFar({ services, conversation, ending }: Finishing): Promise<string> {
   return (await import('./partial-note.ts')).partialNote(services, conversation, ending);
 }
 
 async function saveNew(
-  services: Services,
-  conversation: Conversation,
-  key: string,
+  { services, conversation, key }: Finishing,
   content: string,
 ): Promise<string> {
-  const { setup } = conversation;
-  const state = {
-    ...conversation,
-    setup: { ...setup, protect: setup.protect ?? ('replace' as const) },
+  const setup = {
+    ...conversation.setup,
+    protect: conversation.setup.protect ?? ('replace' as const),
   };
-  return (await saveFile(services, state, { key, path: setup.notePath, content, mode: 'create' }))
-    .path;
-}
-
-/** Appends where it can, so that nothing that others have added to the file is lost. */
-async function addSources(
-  services: Services,
-  conversation: Conversation,
-  key: string,
-  path: string,
-): Promise<void> {
-  const { notes } = services.store;
-  const isOwn = (await ownFile(services, key, path)) === path;
-  const current = isOwn ? ((await notes.read(path)) ?? '') : '';
-  const whole = await completed(services, conversation, current);
-  await notes.write(
-    whole.startsWith(current)
-      ? { key, path, mode: 'append', content: isOwn ? whole.slice(current.length) : `\n\n${whole}` }
-      : { key, path, mode: 'overwrite', content: whole },
-  );
-}
-
-/** The note with what was missed, then its sources. */
-async function completed(
-  services: Services,
-  { findings }: Conversation,
-  note: string,
-): Promise<string> {
-  const { withSources, withoutSources } = await import(
-    '../../src/sources/citations/sources-section.ts'
-  );
-  const gaps = [
-    ...findings.failedBranches.map((branch) => `This branch did not complete: ${branch}`),
-    ...findings.skipped.map((skipped) => `Skipped: ${skipped}`),
-  ]
-    .map((gap) => `- ${escapeMarkdown(gap)}`)
-    .filter((line) => !note.includes(line));
-  const body =
-    gaps.length > 0
-      ? `${withoutSources(note).trimEnd()}\n\n## Not covered\n\n${gaps.join('\n')}\n`
-      : note;
-  return withSources(body, await loadEvidence(services, findings));
+  const write = {
+    key,
+    path: setup.notePath,
+    content,
+    mode: 'create' as const,
+    provisional: true as const,
+  };
+  return (await saveFile(services, { ...conversation, setup }, write)).path;
 }

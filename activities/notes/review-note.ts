@@ -28,22 +28,54 @@ export function loadEvidence({ records }: Services, { sources }: Findings): Prom
   );
 }
 
+/**
+ * Which faults count. A `part` of a note may use a reference that a later part defines, so those
+ * wait for the end, when only the `references` are left to check.
+ */
+const COUNTS = {
+  whole: () => true,
+  part: ({ kind }) => kind !== 'undefined_reference',
+  references: ({ kind }) => kind === 'undefined_reference',
+  // An answer may link to the note's own path.
+  answer: ({ kind }, text) =>
+    kind === 'unretrieved_source' ? text.includes('://') : kind !== 'undefined_reference',
+} satisfies Record<string, (fault: CitationFault, text: string) => boolean>;
+
+/** `before` is the text that `note` will be appended to, which may define its references. */
 export async function reviewNote(
   services: Services,
   { setup, findings }: ConversationState,
   note: string,
+  kind: keyof typeof COUNTS = 'whole',
+  before = '',
 ): Promise<Review> {
   const [evidence, { checkCitations }, { markUnverified }] = await Promise.all([
     loadEvidence(services, findings),
     import('../../src/sources/citations/check-citations.ts'),
     import('../../src/sources/citations/mark-unverified.ts'),
   ]);
-  const { faults, cited } = checkCitations(note, evidence, { topic: setup.title });
+  const { faults: all, cited } = checkCitations(before + note, evidence, { topic: setup.title });
+  const faults = all
+    .filter(({ end }) => end > before.length)
+    .map((fault) => ({
+      ...fault,
+      start: Math.max(fault.start - before.length, 0),
+      end: fault.end - before.length,
+    }))
+    .filter((fault) => COUNTS[kind](fault, note.slice(fault.start, fault.end)));
   const usable = cited.length > 0 || evidence.some((source) => source.read);
   return { faults, cited, usable, marked: markUnverified(note, faults) };
 }
 
-export function mendingRequest(faults: CitationFault[]): string {
+/** The final answer, with invented links and quotations marked as they are in a note. */
+export async function markedAnswer(services: Services, state: ConversationState): Promise<string> {
+  return (await reviewNote(services, state, state.answer, 'answer')).marked;
+}
+
+export function mendingRequest(
+  faults: CitationFault[],
+  opening = 'The note was not saved, because these',
+): string {
   const lines = faults.slice(0, MAX_LISTED_FAULTS).map((fault) => `- ${clip(fault.message, 400)}`);
-  return `The note was not saved, because these citations could not be verified:\n${lines.join('\n')}\nMend or remove each, then save the note with write_file.`;
+  return `${opening} citations could not be verified:\n${lines.join('\n')}\nMend or remove each, then save the note with write_file.`;
 }

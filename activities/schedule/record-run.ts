@@ -2,7 +2,7 @@ import { scopeOf } from '../../src/core/protocol.ts';
 import type { RecordInput, ScheduleChanges } from '../../src/core/schedule.ts';
 import { clip, wellFormed } from '../../src/core/text.ts';
 import type { Findings, Snapshot } from '../../src/core/transcript.ts';
-import { IS_PROSE } from '../notes/finalize-note.ts';
+import { IS_PROSE } from '../notes/note-files.ts';
 import { ownFile } from '../notes/save-file.ts';
 import type { Services } from '../services.ts';
 import type { Step } from '../step.ts';

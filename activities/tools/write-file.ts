@@ -4,8 +4,9 @@ import type { Notes } from '../../src/core/store.ts';
 import { count } from '../../src/core/text.ts';
 import { defineTool, type Tool } from '../../src/core/tool.ts';
 import { type CallScope, callScope } from '../calls/call-scope.ts';
+import { ownContent } from '../notes/own-content.ts';
 import { MAX_REJECTIONS, mendingRequest, reviewNote } from '../notes/review-note.ts';
-import { saveFile } from '../notes/save-file.ts';
+import { type FileWrite, ownFile, saveFile } from '../notes/save-file.ts';
 
 export const pathSchema = z
   .string()
@@ -36,7 +37,7 @@ export function writeFile(notes: Notes): Tool {
       const scope = callScope(context);
       const path = notes.resolve(given);
       const { content, unverified } = scope.conversation.setup.research
-        ? await verified(scope, path, written)
+        ? await verified(scope, context.idempotencyKey, { path, content: written, mode })
         : { content: written, unverified: 0 };
 
       const key = `${context.idempotencyKey}-write`;
@@ -60,11 +61,23 @@ export function writeFile(notes: Notes): Tool {
 /** Sends a faulty note back while it may, and after that marks what is still wrong. */
 async function verified(
   { services, conversation, effects }: CallScope,
-  path: string,
-  content: string,
+  key: string,
+  write: Pick<FileWrite, 'path' | 'content' | 'mode'>,
 ): Promise<{ content: string; unverified: number }> {
   const { findings } = conversation;
-  const { faults, marked, usable } = await reviewNote(services, conversation, content);
+  const { withoutSources } = await import('../../src/sources/citations/sources-section.ts');
+  // The check passes over our own list of sources, so an imitation of it must not be saved.
+  const content = withoutSources(write.content);
+  const own = write.mode === 'append' ? await ownFile(services, key, write.path) : undefined;
+  const file = findings.files.find(({ path }) => path === own);
+  const before = file ? await ownContent(services, file) : '';
+  const { faults, marked, usable } = await reviewNote(
+    services,
+    conversation,
+    content,
+    'part',
+    before,
+  );
   if (!usable && findings.files.length === 0) {
     throw new ToolError(
       'The note was not saved: no source has been read, and it cites no search hit.',
@@ -74,7 +87,7 @@ async function verified(
     );
   }
   if (faults.length > 0 && findings.rejections < MAX_REJECTIONS) {
-    effects.rejected = { path, content };
+    effects.rejected = { ...write, content };
     throw new ToolError(mendingRequest(faults), {
       hint: 'What cannot be verified will be marked so.',
     });

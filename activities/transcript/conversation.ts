@@ -71,6 +71,7 @@ export function applyEntry(
         ...append(before, { role: 'user', text: entry.text }),
         userMessages: [...before.userMessages, entry.text].slice(-KEPT_USER_MESSAGES),
         findings: { ...before.findings, rejections: 0 },
+        earlierAnswer: fullestAnswer(before),
         lastStop: undefined,
         output: undefined,
         cutOffs: 0,
@@ -78,7 +79,11 @@ export function applyEntry(
     case 'feedback': {
       const rejections = before.findings.rejections + (entry.rejected ? 1 : 0);
       const after = append(before, { role: 'user', text: entry.text });
-      return { ...after, findings: { ...before.findings, rejections } };
+      return {
+        ...after,
+        earlierAnswer: fullestAnswer(before),
+        findings: { ...before.findings, rejections },
+      };
     }
     case 'assistant':
       return applyReply(before, entry);
@@ -89,6 +94,17 @@ export function applyEntry(
       return { ...before, findings: { ...before.findings, approvalIds } };
     }
   }
+}
+
+/** An answer may be the note, so one that is followed by more talk is kept unless it is far shorter. */
+function fullestAnswer({
+  setup,
+  lastStop,
+  answer,
+  earlierAnswer,
+}: Conversation): string | undefined {
+  const counts = setup.research?.noteRequired && lastStop === 'end';
+  return counts && answer.length * 2 > (earlierAnswer?.length ?? 0) ? answer : earlierAnswer;
 }
 
 function applyReply(
@@ -126,9 +142,10 @@ export function applyResults(
   });
   const after = { ...append(before, { role: 'tool', results }), findings, lastStop: undefined };
 
-  const agent = records.find((record) => record?.effects.handoff)?.effects.handoff;
+  const { handoff: agent, setup = after.setup } =
+    records.find((record) => record?.effects.handoff)?.effects ?? {};
   if (!agent) return after;
-  return { ...after, agent, agentTurns: 0, messages: after.messages.map(withoutThinking) };
+  return { ...after, agent, setup, agentTurns: 0, messages: after.messages.map(withoutThinking) };
 }
 
 export function render(result: ToolResult): string {

@@ -1,15 +1,13 @@
-import { z } from 'zod';
 import type { RunRequest } from '../../src/core/protocol.ts';
 import type { ConversationState, WrittenFile } from '../../src/core/transcript.ts';
 import { freezeAgent } from '../agents/freeze-agent.ts';
+import { setupFor } from '../agents/research-setup.ts';
 import { ownContent } from '../notes/own-content.ts';
-import { claimFile, ownFile } from '../notes/save-file.ts';
+import { adoptFile, claimFile, ownFile, pathsWritten } from '../notes/save-file.ts';
 import type { Services } from '../services.ts';
 import { contextLimit } from '../turn/compact.ts';
-import { type Conversation, stateOf } from './conversation.ts';
+import { stateOf } from './conversation.ts';
 import { Draft } from './draft.ts';
-
-const writeInput = z.object({ path: z.string() });
 
 /** Writes the root of a fork or a follow-up: a link to the other run's transcript, not a copy. */
 export async function takeOver(
@@ -25,25 +23,16 @@ export async function takeOver(
   const state =
     from.kind === 'fork'
       ? await forked(services, head, draft)
-      : await followed(services, stateOf(draft.conversation), request);
+      : await followed(services, head, draft, request);
   draft.add({ kind: 'takeover', state });
   if (from.message !== undefined) draft.add({ kind: 'user', text: from.message });
   await draft.commit(head);
 }
 
 /** A fork gets copies of the files as they were at its turn, and can change no other. */
-async function forked(
-  services: Services,
-  head: string,
-  { parent, conversation }: Draft,
-): Promise<ConversationState> {
-  const state = stateOf(conversation);
-  // The model may know a file by another name than its own, as it does in a fork of a fork.
-  const names = new Map<string, string[]>();
-  for (const asked of pathsAskedFor(services, conversation)) {
-    const own = await ownFile(services, parent, asked);
-    if (own !== undefined) names.set(own, [...(names.get(own) ?? []), asked]);
-  }
+async function forked(services: Services, head: string, draft: Draft): Promise<ConversationState> {
+  const state = stateOf(draft.conversation);
+  const names = await namesOfFiles(services, draft);
   const files: WrittenFile[] = [];
   for (const [index, file] of state.findings.files.entries()) {
     const write = {
@@ -61,37 +50,57 @@ async function forked(
   };
 }
 
-function pathsAskedFor({ store }: Services, { messages }: Conversation): Set<string> {
-  const calls = messages.flatMap((message) => (message.role === 'assistant' ? message.calls : []));
-  const paths = calls.flatMap(({ name, input }) => {
-    try {
-      return name === 'write_file' ? store.notes.resolve(writeInput.parse(input).path) : [];
-    } catch {
-      // That call was refused, and wrote nothing.
-      return [];
-    }
-  });
-  return new Set(paths);
+/** The run's own files, each with the names that the model knows it by. */
+async function namesOfFiles(
+  services: Services,
+  { parent, conversation }: Draft,
+): Promise<Map<string, string[]>> {
+  const calls = conversation.messages.flatMap((message) =>
+    message.role === 'assistant' ? message.calls : [],
+  );
+  const known = [
+    ...pathsWritten(services, calls),
+    ...conversation.findings.files.map((file) => file.path),
+    conversation.setup.notePath,
+  ];
+  const names = new Map<string, string[]>();
+  for (const name of new Set(known)) {
+    const own = await ownFile(services, parent, name);
+    if (own !== undefined) names.set(own, [...(names.get(own) ?? [own]), name]);
+  }
+  return names;
 }
 
-/** A follow-up keeps the sources, and reports only its own files and tools. It owes no note. */
+/** A follow-up keeps the sources and may edit the notes. It reports only its own work, and owes no note. */
 async function followed(
   services: Services,
-  state: ConversationState,
+  head: string,
+  draft: Draft,
   request: RunRequest,
 ): Promise<ConversationState> {
+  const state = stateOf(draft.conversation);
+  for (const [path, names] of await namesOfFiles(services, draft)) {
+    for (const name of new Set(names)) await adoptFile(services, head, name, path);
+  }
   const sources = request.sources ?? state.setup.sources;
-  const setup = {
+  const setup = setupFor(request.agent ?? '', {
     ...state.setup,
     sources,
     web: request.web ?? (request.sources ? sources.length === 0 : state.setup.web),
     research: state.setup.research && { noteRequired: false },
     depth: 0,
-  };
+  });
   const agent =
     request.agent === undefined || request.agent === state.agent.name
       ? state.agent
       : await freezeAgent(services, request.agent, { model: request.model, setup });
   const fresh = { files: [], toolsUsed: [], failedBranches: [], approvalIds: [], draft: undefined };
-  return { ...state, setup, agent, answer: '', findings: { ...state.findings, ...fresh } };
+  return {
+    ...state,
+    setup,
+    agent,
+    answer: '',
+    earlierAnswer: undefined,
+    findings: { ...state.findings, ...fresh },
+  };
 }

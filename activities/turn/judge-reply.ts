@@ -1,8 +1,11 @@
 import type { ModelReply } from '../../src/core/model.ts';
 import type { NextStep } from '../../src/core/protocol.ts';
 import { oneLine } from '../../src/core/text.ts';
+import { notesOf } from '../notes/note-files.ts';
+import { ownContent } from '../notes/own-content.ts';
 import { MAX_REJECTIONS, mendingRequest, reviewNote } from '../notes/review-note.ts';
 import type { Services } from '../services.ts';
+import type { Conversation } from '../transcript/conversation.ts';
 import type { Draft } from '../transcript/draft.ts';
 import { parseOutput } from './parse-output.ts';
 import { planCalls } from './plan-calls.ts';
@@ -84,15 +87,36 @@ async function judgeAnswer(services: Services, draft: Draft): Promise<NextStep> 
       return { kind: 'again', why: 'the answer did not fit its schema' };
     } else
       return partial(`The answer does not fit the output schema: ${oneLine(parsed.problem, 500)}`);
-  } else if (setup.research?.noteRequired && findings.files.length === 0 && mayReject) {
-    // With nothing saved, this answer is about to become the note.
-    const { faults, usable } = await reviewNote(services, draft.conversation, answer);
-    if (usable && faults.length > 0) {
-      draft.add({ kind: 'feedback', text: mendingRequest(faults), rejected: true });
+  } else if (setup.research && mayReject) {
+    const text = await citationFeedback(services, draft.conversation);
+    if (text) {
+      draft.add({ kind: 'feedback', text, rejected: true });
       return { kind: 'again', why: 'citations to mend' };
     }
   }
   return { kind: 'end', ending: { status: 'completed' } };
+}
+
+/** What no write could be told: the faults of an answer that will be the note, or of a whole note. */
+async function citationFeedback(
+  services: Services,
+  conversation: Conversation,
+): Promise<string | undefined> {
+  const notes = notesOf(conversation);
+  if (notes.length === 0 && conversation.setup.research?.noteRequired) {
+    const { faults, usable } = await reviewNote(services, conversation, conversation.answer);
+    return usable && faults.length > 0 ? mendingRequest(faults) : undefined;
+  }
+  for (const note of notes) {
+    const { faults } = await reviewNote(
+      services,
+      conversation,
+      await ownContent(services, note),
+      'references',
+    );
+    if (faults.length > 0) return mendingRequest(faults, `In ${note.path}, these`);
+  }
+  return undefined;
 }
 
 function partial(reason: string): NextStep {

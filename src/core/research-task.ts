@@ -6,6 +6,9 @@ export interface ResearchTask {
   context?: string;
 }
 
+/** How a model opens its answer to say that the sources have nothing on the topic. */
+export const NO_EVIDENCE = 'No evidence:';
+
 const OPENING = 'Research this topic:';
 const SAVE = 'Save the note with write_file at this path: ';
 const ANSWER = 'Answer with your findings and their sources. Do not save a file.';

@@ -99,8 +99,10 @@ export interface Effects {
   /** Written by a child run. */
   files?: WrittenFile[];
   /** A note that was sent back to be mended. */
-  rejected?: { path: string; content: string };
+  rejected?: { path: string; content: string; mode?: 'create' | 'append' | 'overwrite' };
   handoff?: FrozenAgent;
+  /** What the handoff makes of the run's setup. */
+  setup?: RunSetup;
   failedBranches?: string[];
   failure?: string;
   skipped?: string[];
@@ -127,6 +129,8 @@ export interface ConversationState {
   agentTurns: number;
   /** The newest reply's text, joined to the cut-off replies that it continues. */
   answer: string;
+  /** Research only: the fullest answer that the model was asked to go on from. */
+  earlierAnswer?: string;
   output?: Json;
   lastStop?: StopReason;
   /** Replies in a row that were cut off. */

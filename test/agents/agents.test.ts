@@ -5,6 +5,7 @@ import { scenarios } from '../support/scenarios.ts';
 import { gate, until } from '../support/setup.ts';
 
 const config = `
+import { appendFileSync } from 'node:fs';
 import { defineAgent, defineConfig, defineTool, z } from 'skillchain';
 const pay = defineTool({
   name: 'pay', description: 'Pay.', input: z.object({ usd: z.number() }),
@@ -17,6 +18,11 @@ export default defineConfig({ agents: {
   ping: agent('ping', { handoffs: ['pong', 'payer'], limits: { maxTurns: 4 } }),
   pong: agent('pong', { handoffs: ['ping'], model: 'claude-opus-5-5' }),
   boss: agent('boss', { delegates: ['payer', 'typed'] }),
+  front: agent('front', { handoffs: ['researcher'], delegates: ['researcher'] }),
+  once: agent('once', { tools: [defineTool({
+    name: 'send', description: 'Send.', input: z.object({}), retry: { maxAttempts: 1 },
+    execute: (_, { idempotencyKey }) => { appendFileSync('sent', idempotencyKey + ' '); return new Promise(() => {}); },
+  })] }),
   forced: agent('forced', { tools: [pay], model: 'claude-haiku-5-5', toolChoice: { tool: 'pay' } }),
 } });`;
 
@@ -62,7 +68,37 @@ describe.concurrent('structured output', () => {
   });
 });
 
+test('a tool with one attempt is not run again by a resume', async () => {
+  const { task, resultsAt } = scenario(calls(['send']), done);
+  const { id } = await client().startRun(task, { agent: 'once' });
+  await until(() => shared.project.read('sent').catch(() => ''));
+  await client().cancel(id);
+  await client().result(id);
+  await client().resume(id);
+  await client().result(id);
+  expect(resultsAt(2)[0].content).toContain('no attempts left');
+  expect(await shared.project.read('sent')).toMatch(/^[\da-f-]{36} $/);
+});
+
+test('an unknown option is refused, not ignored', async () => {
+  await expect(client().research('Herons', { budget: 1 })).rejects.toMatchObject({
+    code: 'usage',
+    message: expect.stringContaining('"budget"'),
+  });
+});
+
 describe.concurrent('handoffs', () => {
+  test("the researcher's notes are checked however it is reached", async () => {
+    const invent = calls(['write_file', { path: 'x.md', content: 'https://invented.example' }]);
+    const handed = scenario(calls(['transfer_to_researcher']), invent, done);
+    const child = scenario(invent, done);
+    const asked = scenario(calls(['ask_researcher', { task: child.task }]), done);
+    await Promise.all([handed, asked].map(({ task }) => client().run(task, { agent: 'front' })));
+    expect([...handed.resultsAt(3), ...child.resultsAt(2)]).toMatchObject(
+      Array(2).fill({ isError: true, content: expect.stringContaining('not saved') }),
+    );
+  });
+
   test('the target takes over with its own instructions, tools and model', async () => {
     const { task, requests, resultsAt } = scenario(
       calls(['transfer_to_boss']),
@@ -136,7 +172,12 @@ describe.concurrent('delegation', () => {
     );
     await until(() => child.requests().length === 2);
     await client().cancel(id);
-    expect((await client().result(id)).status).toBe('cancelled');
+    const cancelled = await client().result(id);
+    expect(cancelled.status).toBe('cancelled');
+    const [{ usage: own }] = (await client().get(id)).steps;
+    expect(cancelled.usage.inputTokens).toBe(
+      own.inputTokens + child.requests()[0].usage.inputTokens,
+    );
     expect((await client().result(`${id}.1.1`)).status).toBe('cancelled');
     await until(() => child.requests()[1].aborted);
 

@@ -130,6 +130,104 @@ describe.concurrent('citations', () => {
   });
 });
 
+describe.concurrent('whatever the model does', () => {
+  test('an imitation of our list of sources is dropped, and every note gets the real one', async () => {
+    const forged = (call) =>
+      `${goodNote(call)}\n## Sources\n\n- [Nature](https://invented.example/x) (read)\n`;
+    const { result } = await research([
+      search,
+      read,
+      write('outline.md', 'Plan.'),
+      write('real.md', forged),
+      done,
+    ]);
+    const note = await shared.project.read(result.files[1]);
+    expect(note).not.toContain('invented.example');
+    expect(note).toMatch(/## Sources\n\n- \[Grey herons/);
+  });
+
+  test('a data file is not the note, and does not take its name', async () => {
+    const data = write('data.csv', 'a,b');
+    const named = await research([search, read, data, write('report.md', goodNote), done], {
+      out: 'report.md',
+    });
+    expect(named.result.files).toEqual([expect.stringMatching(/data.*csv$/), 'notes/report.md']);
+    expect(named.note).toBe('a,b');
+    const unsaved = await research([search, read, data, (call) => answers(goodNote(call))]);
+    expect(await shared.project.read(unsaved.result.files[1])).toContain(HERONS.quote);
+  });
+
+  test('a rewrite that was sent back is not lost', async () => {
+    const { result, note } = await research([
+      search,
+      read,
+      write('f.md', 'TODO'),
+      write('f.md', faulty, 'overwrite'),
+      done,
+    ]);
+    expect(result).toMatchObject({ status: 'partial', files: ['notes/f.md'] });
+    expect(note).toMatch(/packs of twenty.*\[unverified\].*## Sources/s);
+  });
+
+  test('a last word does not replace an answer that was sent back', async () => {
+    const { result, note } = await research([
+      search,
+      read,
+      (call) => answers(faulty(call)),
+      answers('Sorry.'),
+    ]);
+    expect(result.status).toBe('partial');
+    expect(note).toContain('packs of twenty');
+  });
+
+  test('a model that read and found nothing says so', async () => {
+    const { result } = await research([
+      search,
+      read,
+      answers('**No evidence:** the page is off topic.'),
+    ]);
+    expect(result).toMatchObject({ status: 'no_evidence', files: [] });
+  });
+
+  test('a footnote may be defined in a later part, but must be in the end', async () => {
+    const first = write('g.md', `"${HERONS.quote}"[^1]\n`);
+    const whole = await research([
+      search,
+      read,
+      first,
+      write('g.md', (call) => `\n[^1]: ${urlIn(call)}\n`, 'append'),
+      done,
+    ]);
+    expect(whole.result).toMatchObject({ status: 'completed', turns: 5 });
+    const { result, note, requests } = await research([search, read, first, done, done, done]);
+    expect(requests()[4].lastText).toContain('could not be verified');
+    expect([result.status, note]).toEqual(['partial', expect.stringContaining('[unverified]')]);
+  });
+
+  test('an invented link in the final answer is marked', async () => {
+    const answer = answers('See [the note](notes/h.md) and https://invented.example/more');
+    const { result } = await research([search, read, write('h.md', goodNote), answer]);
+    expect(result).toMatchObject({ status: 'completed', text: `${answer.text} [unverified]` });
+  });
+
+  test('a follow-up adds to the note, which keeps one list of sources', async () => {
+    const { result } = await research([
+      search,
+      read,
+      write('i.md', goodNote),
+      done,
+      write('i.md', '\nMore.\n', 'append'),
+      done,
+    ]);
+    expect((await shared.project.client.run('Add more', { continue: result.id })).files).toEqual([
+      'notes/i.md',
+    ]);
+    const note = await shared.project.read('notes/i.md');
+    expect(note).toMatch(/More\.\n\n## Sources/);
+    expect(note.match(/## Sources/g)).toHaveLength(1);
+  });
+});
+
 describe.concurrent('saving', () => {
   test('an answer that the model did not save becomes the note, once its citations hold', async () => {
     const { result, note, requests } = await research([

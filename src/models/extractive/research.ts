@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { escapeMarkdown } from '../../core/language/markdown.ts';
 import { createQuotationTest, readingsOf } from '../../core/language/quotation.ts';
 import { termsOf } from '../../core/language/terms.ts';
+import { NO_EVIDENCE } from '../../core/research-task.ts';
 import { head, oneLine } from '../../core/text.ts';
 import { type Conversation, type Source, type Step, sourceSchema } from './conversation.ts';
 import { type Finding, type Findings, headingOf, linkOf, quotable } from './findings.ts';
@@ -78,7 +79,8 @@ export function research(conversation: Conversation): Step | Findings {
     return isRelevant(reading, sentences, focus) ? sentences : [];
   });
   const picked = focus.length > 0 ? pickSentences(candidates, focus, NOTE_LENGTH) : [];
-  if (picked.length === 0) return 'The sources that were read have no sentence on this topic.';
+  if (picked.length === 0)
+    return `${NO_EVIDENCE} the sources that were read have no sentence on this topic.`;
   return findingsOf(picked, readings);
 }
 
