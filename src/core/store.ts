@@ -20,11 +20,8 @@ export interface Store {
 
   /** Undefined if absent. A damaged record throws. */
   get(ref: string): Promise<Json | undefined>;
-  /**
-   * Writes once, durably. Of several writers the first wins, and all get the winner's value.
-   * `dependencies` are content-addressed records, durable no later than the record itself.
-   */
-  put(ref: string, value: Json, dependencies?: readonly StoredRecord[]): Promise<Json>;
+  /** Writes once, durably. Of several writers the first wins, and all get the winner's value. */
+  put(ref: string, value: Json): Promise<Json>;
 
   /** Adds to a log, whole and in order among many writers. Fast, and not synced to disk. */
   append(ref: string, entry: Json): Promise<void>;
@@ -35,11 +32,6 @@ export interface Store {
   scopes(): Promise<{ scope: string; bytes: number; modifiedAt: Date }[]>;
   deleteScope(scope: string): Promise<void>;
   close(): Promise<void>;
-}
-
-export interface StoredRecord {
-  ref: string;
-  value: Json;
 }
 
 export interface NoteWrite {

@@ -49,14 +49,12 @@ describe.each(['directory', 'postgres'])('the %s store', (kind) => {
     });
   });
 
-  test('keeps the first value, its dependencies, and names that differ in case', async () => {
+  test('keeps the first value, and names that differ in case', async () => {
     const store = await open(await fresh());
-    const page = { ref: 'run/page', value: 'text' };
     expect(await store.get('run/step')).toBeUndefined();
-    await store.put('run/step', null, [page, page, { ref: 'other/page', value: 2 }]);
-    expect(await store.put('run/step', 'late', [page])).toBeNull();
+    await store.put('run/step', null);
+    expect(await store.put('run/step', 'late')).toBeNull();
     expect(await store.put('run/Step', 'other')).toBe('other');
-    expect([await store.get('run/page'), await store.get('other/page')]).toEqual(['text', 2]);
     const longest = `${'S'.repeat(128)}/${'N'.repeat(128)}`;
     const winners = await Promise.all(range(8).map((n) => store.put(longest, n)));
     expect(new Set(winners).size).toBe(1);

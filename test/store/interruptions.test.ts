@@ -77,20 +77,20 @@ test('a write whose staged file the user deletes is made again', async () => {
   expect(text()).toBe('start\nonce\n');
 });
 
-test('a put killed at any step leaves no record without its dependency', async () => {
+test('a put killed at any step leaves a whole record or none', async () => {
   const options = newOptions();
   const store = await open(options);
   let at = 0;
   for (let report = 'interrupted'; report === 'interrupted'; at++) {
-    const page = { ref: `run/page${at}`, value: 'page' };
-    const calls: Job['calls'] = [['put', `run/${at}`, 'first', [page]]];
+    const calls: Job['calls'] = [['put', `run/${at}`, 'first']];
     const job = startJob(options, { calls, interrupt: { signal: 'SIGKILL', at } });
     report = await job.next();
     await job.exited;
-    if (await store.get(`run/${at}`)) expect(await store.get(page.ref)).toBe('page');
-    expect(await store.put(`run/${at}`, 'second', [page])).toMatch(/first|second/);
+    const left = await store.get(`run/${at}`);
+    expect([undefined, 'first']).toContain(left);
+    expect(await store.put(`run/${at}`, 'second')).toBe(left ?? 'second');
   }
-  expect(at).toBeGreaterThan(5);
+  expect(at).toBeGreaterThan(3);
 });
 
 test('a write that does not fit fails as `full`, loses nothing and can be repeated', async () => {

@@ -18,12 +18,6 @@ import { ensureFolder, refFile } from './layout.ts';
 
 const MAX_REMEMBERED_SCOPES = 10_000;
 
-interface Pending {
-  file: string;
-  staged: string;
-  data: Buffer;
-}
-
 export function directoryRecords(root: string, guard: Guard): Pick<Store, 'get' | 'put'> {
   /** Scope folders whose own name is known to be on disk. */
   const flushed = new Set<string>();
@@ -40,46 +34,28 @@ export function directoryRecords(root: string, guard: Guard): Pick<Store, 'get' 
     flushed.add(folder);
   }
 
-  function pending(ref: string, value: Json): Pending {
-    const file = refFile(root, ref, 'json');
-    return { file, staged: join(dirname(file), `${randomUUID()}.tmp`), data: encodeRecord(value) };
-  }
-
-  /** Two waits for the disk: all contents side by side, then the folder's names. */
-  async function publish(record: Pending, dependencies: Pending[]): Promise<boolean> {
-    const home = dirname(record.file);
-    const others = new Set(dependencies.map(({ file }) => dirname(file)));
-    others.delete(home);
-    const absent = dependencies.filter(({ file }) => !fs.existsSync(file));
-    const writes = [...absent, record];
+  /** False if the name was taken. */
+  async function publish(file: string, data: Buffer): Promise<boolean> {
+    const staged = join(dirname(file), `${randomUUID()}.tmp`);
     try {
-      await allDone([
-        ...[home, ...others].map(prepareScope),
-        ...writes.map(({ staged, data }) => writeNewFile(staged, data, PRIVATE_FILE)),
-      ]);
-      for (const { staged, file } of absent) fs.renameSync(staged, file);
-      // Within one folder the file system's journal keeps the order of names.
-      await allDone([...others].map(syncFolder));
-      return succeeds(['EEXIST'], () => fs.linkSync(record.staged, record.file));
-    } catch (error) {
-      for (const { staged } of absent) removeIfPresent(staged);
-      throw error;
+      await allDone([prepareScope(dirname(file)), writeNewFile(staged, data, PRIVATE_FILE)]);
+      return succeeds(['EEXIST'], () => fs.linkSync(staged, file));
     } finally {
-      removeIfPresent(record.staged);
+      removeIfPresent(staged);
     }
   }
 
   return {
     get: (ref) => guard(() => read(refFile(root, ref, 'json'))),
-    put: (ref, value, dependencies = []) =>
+    put: (ref, value) =>
       guard(async () => {
-        const record = pending(ref, value);
-        const needed = dependencies.map((other) => pending(other.ref, other.value));
+        const file = refFile(root, ref, 'json');
+        const data = encodeRecord(value);
         for (;;) {
-          const won = await publish(record, needed);
+          const won = await publish(file, data);
           // A loser flushes too: the winner may have died before it could.
-          await syncFolder(dirname(record.file));
-          const stored = won ? value : await read(record.file);
+          await syncFolder(dirname(file));
+          const stored = won ? value : await read(file);
           if (stored !== undefined) return stored;
         }
       }),

@@ -15,19 +15,13 @@ export function postgresRecords(database: Database): Pick<Store, 'get' | 'put'> 
 
   return {
     get,
-    async put(ref, value, dependencies = []) {
-      // Writers that share rows insert them in one order, so they cannot deadlock.
-      const records = [{ ref, value }, ...dependencies].sort(
-        (a, b) => Number(a.ref > b.ref) - Number(a.ref < b.ref),
-      );
+    async put(ref, value) {
       // A buffer is sent as it is, and Postgres reads it as UTF-8 text.
-      const values = records.flatMap((row) => [...parseRef(row.ref), encodeRecord(row.value)]);
-      const rows = records.map((_, row) => `($${row * 3 + 1}, $${row * 3 + 2}, $${row * 3 + 3})`);
-      const insert = `insert into skillchain.records (scope, name, data) values ${rows.join(', ')}
-        on conflict do nothing returning scope || '/' || name as ref`;
+      const values = [...parseRef(ref), encodeRecord(value)];
+      const insert = `insert into skillchain.records (scope, name, data) values ($1, $2, $3)
+        on conflict do nothing returning name`;
       for (;;) {
-        const inserted = await database.query<{ ref: string }>(insert, values);
-        const stored = inserted.some((row) => row.ref === ref) ? value : await get(ref);
+        const stored = (await database.query(insert, values)).length > 0 ? value : await get(ref);
         if (stored !== undefined) return stored;
       }
     },
