@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
-import { answers, calls, holds, script } from '../support/replies.ts';
+import { expect, type TestContext, test } from 'vitest';
+import { answers, calls, holds, type Respond, script } from '../support/replies.ts';
 import { append, configWith, gate, open, turnsAsked, until } from './helpers.ts';
 
 /** Runs until the file `go` exists or the run is cancelled, and logs both. */
@@ -17,10 +17,8 @@ const WAIT = `{
   },
 }`;
 
-test.concurrent('SIGTERM lets a model call and a tool call finish, and the next worker repeats neither', async (context) => {
-  const held = gate();
-  const thinking = script(holds(calls(append('log.md', 'once\n')), held.opened), answers('Done.'));
-  const waiting = script(calls(['wait']), answers('Done.'));
+/** One run in a model call, and one in a tool call. */
+async function twoInFlight(context: TestContext, thinking: Respond, waiting: Respond) {
   const project = await open(context, {
     config: configWith(WAIT),
     model: (call) => (call.task === 'Think' ? thinking : waiting)(call),
@@ -28,6 +26,14 @@ test.concurrent('SIGTERM lets a model call and a tool call finish, and the next 
   const worker = await project.worker();
   const runs = await Promise.all(['Think', 'Wait'].map((task) => project.client.startRun(task)));
   await until(() => project.model.requests.length === 2 && existsSync(join(project.dir, 'calls')));
+  return { project, worker, runs };
+}
+
+test.concurrent('SIGTERM lets a model call and a tool call finish, and the next worker repeats neither', async (context) => {
+  const held = gate();
+  const thinking = script(holds(calls(append('log.md', 'once\n')), held.opened), answers('Done.'));
+  const waiting = script(calls(['wait']), answers('Done.'));
+  const { project, worker, runs } = await twoInFlight(context, thinking, waiting);
 
   const exited = worker.kill('SIGTERM');
   await until(() => worker.stderr.includes('Draining'));
@@ -51,13 +57,7 @@ test.concurrent('SIGTERM lets a model call and a tool call finish, and the next 
 test.concurrent("cancel closes the model's connection, aborts a tool, and starts nothing new", async (context) => {
   const thinking = script(holds(calls(append('log.md', 'never\n')), gate().opened));
   const waiting = script(calls(['wait'], ['wait']));
-  const project = await open(context, {
-    config: configWith(WAIT),
-    model: (call) => (call.task === 'Think' ? thinking : waiting)(call),
-  });
-  const worker = await project.worker();
-  const runs = await Promise.all(['Think', 'Wait'].map((task) => project.client.startRun(task)));
-  await until(() => project.model.requests.length === 2 && existsSync(join(project.dir, 'calls')));
+  const { project, worker, runs } = await twoInFlight(context, thinking, waiting);
 
   for (const { id } of runs) {
     expect(await project.client.cancel(id)).toBe(true);
