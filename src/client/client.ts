@@ -188,7 +188,7 @@ export function clientOver<C = Config>(
     async close() {
       const open = await opening?.catch(() => undefined);
       opening = undefined;
-      await open?.temporal.connection.close();
+      await open?.close();
     },
   };
   return client;

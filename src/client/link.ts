@@ -8,6 +8,7 @@ import {
 import { codeOf, messageOf, SkillchainError } from '../core/errors.ts';
 import { oneLine } from '../core/text.ts';
 import { type Endpoint, unreachable } from './endpoint.ts';
+import { stoppableRetries } from './stoppable-retries.ts';
 
 const CONNECT_TIMEOUT_MS = 3000;
 const PROBE_TIMEOUT_MS = 1000;
@@ -50,6 +51,7 @@ export interface Link {
   taskQueue: string;
   /** Runs calls to Temporal with a deadline, and turns their failures into errors for people. */
   call<Result>(work: (temporal: Client) => Promise<Result>, options?: CallOptions): Promise<Result>;
+  close(): Promise<void>;
 }
 
 interface CallOptions {
@@ -60,10 +62,12 @@ interface CallOptions {
 }
 
 export async function openLink(endpoint: Endpoint, taskQueue: string): Promise<Link> {
+  const retries = stoppableRetries();
   let connection: Connection;
   try {
     connection = await Connection.connect({
       ...endpoint.connection,
+      interceptors: [retries.interceptor],
       connectTimeout: CONNECT_TIMEOUT_MS,
       // By default a restarted server goes unnoticed for up to two minutes.
       channelArgs: {
@@ -88,6 +92,10 @@ export async function openLink(endpoint: Endpoint, taskQueue: string): Promise<L
     temporal,
     endpoint,
     taskQueue,
+    async close() {
+      await retries.stop();
+      await connection.close();
+    },
     async call(work, { id, timeoutMs = CALL_TIMEOUT_MS, signal } = {}) {
       const timed = (): ReturnType<typeof work> =>
         connection.withDeadline(Date.now() + timeoutMs, () => work(temporal));

@@ -36,7 +36,7 @@ export function accessTemporal(options: {
     if (connected?.link.endpoint.connection.address === endpoint.connection.address)
       return connected;
     const link = await openLink(endpoint, options.taskQueue);
-    await connected?.link.temporal.connection.close();
+    await connected?.link.close();
     connected = { link, client: clientOver(options.cwd, async () => link, options.store) };
     return connected;
   }
@@ -65,6 +65,6 @@ export function accessTemporal(options: {
       if (!found) throw known;
       return found;
     },
-    close: async () => connected?.link.temporal.connection.close(),
+    close: async () => connected?.link.close(),
   };
 }

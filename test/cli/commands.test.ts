@@ -1,12 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, Connection } from '@temporalio/client';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { HERONS, PAGES } from '../chain/herons.ts';
 import { answers, calls, holds, inOrder, script, stalls } from '../support/replies.ts';
 import { gate, setup, setupWithWorker, until } from '../support/setup.ts';
-import { sharedTemporal } from '../support/temporal.ts';
+import { sharedTemporal, startTemporal } from '../support/temporal.ts';
 
 const CLOSED = 'http://127.0.0.1:2';
 const sum = calls(['calculator', { expression: '1 + 1' }]);
@@ -272,4 +273,16 @@ test('a namespace without our search attributes still works', async () => {
   expect(await until(async () => (await project.client.list()).runs[0])).toMatchObject({
     status: 'completed',
   });
+});
+
+test('a client can be closed while its server is away', async () => {
+  const temporal = await startTemporal();
+  onTestFinished(temporal.stop);
+  const { client } = await setup({ env: { TEMPORAL_ADDRESS: temporal.address } });
+  await client.list();
+  await temporal.kill();
+  const listing = client.list().catch((error) => error);
+  await sleep(300);
+  await client.close();
+  expect(await listing).toMatchObject({ code: 'unavailable' });
 });

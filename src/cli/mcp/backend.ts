@@ -68,7 +68,7 @@ export class Backend {
         }
       } finally {
         if (worker) await drainWorker(worker, session);
-        await link.temporal.connection.close();
+        await link.close();
       }
     });
   }
