@@ -15,7 +15,8 @@ import {
   isoTime,
 } from './history.ts';
 import { isUnavailable, type Link } from './link.ts';
-import { failureReason, publicResult, Timeline } from './timeline.ts';
+import { failureReason, publicResult } from './run-end.ts';
+import { Timeline } from './timeline.ts';
 
 const RECONNECT_MS = 500;
 

@@ -16,6 +16,7 @@ import type { RunOverrides, RunResult, SourceLink } from '../core/run.ts';
 import type { RunStep } from '../core/steps.ts';
 import { addUsage, NO_USAGE, type Usage } from '../core/usage.ts';
 import { decode, first, type HistoryEvent, isoTime } from './history.ts';
+import { endIn, failureReason, publicResult, type RecordedEnd } from './run-end.ts';
 import { callKey, StepList } from './step-list.ts';
 
 interface Scheduled {
@@ -39,7 +40,7 @@ export class Timeline {
   agent = '';
   model = '';
   startedAt = '';
-  end?: { at: string; result: Pick<RunResult, 'status' | 'reason'> | RunResult };
+  end?: { at: string; result: RecordedEnd };
 
   private checkpoint?: Checkpoint;
   private calls: PlannedCall[] = [];
@@ -58,7 +59,8 @@ export class Timeline {
     }
     this.activity(event, at);
     this.message(event, at);
-    this.closing(event, at);
+    const result = endIn(event);
+    if (result) this.end = { at, result };
   }
 
   /** Call when no later execution follows. */
@@ -254,54 +256,4 @@ export class Timeline {
         this.steps.update(step.key, { status: 'running' }, { quietly: true });
     }
   }
-
-  private closing(event: HistoryEvent, at: string): void {
-    const failed = event.workflowExecutionFailedEventAttributes;
-    const terminated = event.workflowExecutionTerminatedEventAttributes;
-    const result =
-      first<RunResult>(event.workflowExecutionCompletedEventAttributes?.result) ??
-      (failed && { status: 'failed' as const, reason: failureReason(failed.failure) }) ??
-      (event.workflowExecutionTimedOutEventAttributes && {
-        status: 'failed' as const,
-        reason: 'The run timed out.',
-      }) ??
-      (event.workflowExecutionCanceledEventAttributes && {
-        status: 'cancelled' as const,
-        reason: 'The run was cancelled.',
-      }) ??
-      (terminated && {
-        status: 'cancelled' as const,
-        reason: `The run was terminated in Temporal${terminated.reason ? `: ${terminated.reason}` : '.'}`,
-      });
-    if (result) this.end = { at, result };
-  }
-}
-
-type Failure = NonNullable<HistoryEvent['activityTaskFailedEventAttributes']>['failure'];
-
-const HEARTBEAT_TIMEOUT = 4;
-
-export function failureReason(failure: Failure): string {
-  if (failure?.timeoutFailureInfo?.timeoutType === HEARTBEAT_TIMEOUT)
-    return 'Its worker stopped responding.';
-  return failure?.message ?? 'It failed.';
-}
-
-/** The documented fields alone, without those that the workflow adds for its own use. */
-export function publicResult(result: RunResult): RunResult {
-  const { id, status, reason, text, output, files, sources, turns, toolsUsed, model, usage } =
-    result;
-  return {
-    id,
-    status,
-    ...(reason !== undefined && { reason }),
-    text,
-    ...(output !== undefined && { output }),
-    files,
-    sources,
-    turns,
-    toolsUsed,
-    model,
-    usage,
-  };
 }
