@@ -57,7 +57,7 @@ export interface ScheduleMemo {
   skillchain?: { taskQueue: string; spec: ScheduleSpec };
 }
 
-export function memoOf({ memo }: { memo?: ScheduleMemo }): ScheduleMemo['skillchain'] {
+function memoOf({ memo }: { memo?: ScheduleMemo }): ScheduleMemo['skillchain'] {
   return memo?.skillchain;
 }
 

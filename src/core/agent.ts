@@ -16,14 +16,7 @@ export const BUILT_IN_TOOLS = [
 
 export type BuiltInToolName = (typeof BUILT_IN_TOOLS)[number];
 
-export const BUILT_IN_AGENTS = [
-  'assistant',
-  'researcher',
-  'deep_researcher',
-  'branch_researcher',
-] as const;
-
-export type BuiltInAgentName = (typeof BUILT_IN_AGENTS)[number];
+export type BuiltInAgentName = 'assistant' | 'researcher' | 'deep_researcher' | 'branch_researcher';
 
 export interface AgentLimits {
   /** Default 50. */
