@@ -6,7 +6,7 @@ import { messageOf, SkillchainError } from '../core/errors.ts';
 import { type Decision, MESSAGE } from '../core/protocol.ts';
 import { locateCall } from './child-approvals.ts';
 import { describeRun } from './history.ts';
-import type { Link } from './link.ts';
+import { isNotFound, type Link } from './link.ts';
 
 /** Covers the hand-over from a dead worker. */
 const UPDATE_TIMEOUT_MS = 20_000;
@@ -68,7 +68,7 @@ async function whileRunning(
     await work();
     return true;
   } catch (error) {
-    if (error instanceof SkillchainError && error.code === 'not_found') return false;
+    if (isNotFound(error)) return false;
     throw error;
   }
 }

@@ -2,7 +2,7 @@ import type { WorkflowHandle } from '@temporalio/client';
 import { defaultPayloadConverter, type Payload } from '@temporalio/common';
 import { SkillchainError } from '../core/errors.ts';
 import { type RunRequest, WORKFLOW_TYPE } from '../core/protocol.ts';
-import type { Link } from './link.ts';
+import { isNotFound, type Link } from './link.ts';
 
 export type History = Awaited<ReturnType<WorkflowHandle['fetchHistory']>>;
 export type HistoryEvent = NonNullable<History['events']>[number];
@@ -103,8 +103,7 @@ export async function executionsOf(
   while (runId && !known.has(runId)) {
     const execution: Execution = { id, runId };
     const page = await historyPage(link, execution, { size: 1 }).catch((error: unknown) => {
-      if (chain.length > 0 && error instanceof SkillchainError && error.code === 'not_found')
-        return undefined;
+      if (chain.length > 0 && isNotFound(error)) return undefined;
       throw error;
     });
     if (!page) break;

@@ -147,6 +147,15 @@ export function isUnavailable(error: unknown): boolean {
   return error instanceof SkillchainError && error.code === 'unavailable';
 }
 
+export function isNotFound(error: unknown): boolean {
+  return error instanceof SkillchainError && error.code === 'not_found';
+}
+
+/** For `catch`: a run that Temporal does not have gives undefined. */
+export function unlessGone(error: unknown): undefined {
+  if (!isNotFound(error)) throw error;
+}
+
 export function noSuchRun(id: string): SkillchainError {
   return new SkillchainError(
     'not_found',

@@ -7,7 +7,7 @@ import type { RunSummary } from '../core/steps.ts';
 import { NO_USAGE } from '../core/usage.ts';
 import { waitingInChildren } from './child-approvals.ts';
 import { describeRun, type Execution, first } from './history.ts';
-import type { Link } from './link.ts';
+import { type Link, unlessGone } from './link.ts';
 
 export interface RunPage {
   /** Open runs first, then the most recently ended. */
@@ -92,10 +92,7 @@ async function summarize(
   { id, runId }: Execution,
   listedAsOpen: boolean,
 ): Promise<RunSummary | undefined> {
-  const newest = await describeRun(link, id).catch((error: unknown) => {
-    if (error instanceof SkillchainError && error.code === 'not_found') return undefined;
-    throw error;
-  });
+  const newest = await describeRun(link, id).catch(unlessGone);
   // The index lags behind a continue-as-new, and an open run must not vanish meanwhile.
   if (!newest || (newest.runId !== runId && !listedAsOpen)) return undefined;
 

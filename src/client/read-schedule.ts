@@ -9,7 +9,7 @@ import type { RunMemo, RunRequest } from '../core/protocol.ts';
 import type { ResearchOptions, RunStatus } from '../core/run.ts';
 import type { Delivery, ScheduleChanges, ScheduledMemo } from '../core/schedule.ts';
 import { describeRun } from './history.ts';
-import type { Link } from './link.ts';
+import { type Link, unlessGone } from './link.ts';
 import { statusOf } from './list-runs.ts';
 
 /** One of `every` and `cron` is set. */
@@ -68,11 +68,6 @@ export function noSuchSchedule(name: string): SkillchainError {
   );
 }
 
-export function unlessMissing(error: unknown): undefined {
-  if (error instanceof SkillchainError && error.code === 'not_found') return undefined;
-  throw error;
-}
-
 export async function callSchedule<Result>(
   link: Link,
   name: string,
@@ -108,7 +103,7 @@ export async function readSchedule(link: Link, name: string): Promise<Schedule> 
   const { action, info, state } = described;
   const { topic = '', schedule, ...options } = (action.args?.[0] ?? {}) as RunRequest;
   const found = await Promise.all(
-    info.recentActions.toReversed().map((started) => readRun(link, started).catch(unlessMissing)),
+    info.recentActions.toReversed().map((started) => readRun(link, started).catch(unlessGone)),
   );
   const recent = found.filter((entry) => entry !== undefined);
   return {

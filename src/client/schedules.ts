@@ -9,7 +9,7 @@ import { oneLine } from '../core/text.ts';
 import { calendarWarnings } from './calendar-warnings.ts';
 import { runUrl } from './endpoint.ts';
 import { describeRun } from './history.ts';
-import type { Link } from './link.ts';
+import { type Link, unlessGone } from './link.ts';
 import { pollers } from './pollers.ts';
 import {
   callSchedule,
@@ -19,7 +19,6 @@ import {
   type ScheduleMemo,
   type ScheduleSpec,
   scheduleNames,
-  unlessMissing,
 } from './read-schedule.ts';
 import {
   durationMs,
@@ -87,7 +86,7 @@ export function schedulesOver(
       const open = await link();
       const schedules: (Schedule | undefined)[] = [];
       for (const name of await scheduleNames(open))
-        schedules.push(await readSchedule(open, name).catch(unlessMissing));
+        schedules.push(await readSchedule(open, name).catch(unlessGone));
       return schedules.filter((schedule) => schedule !== undefined);
     },
     get: named(readSchedule),
@@ -177,7 +176,7 @@ async function trigger(link: Link, name: string): Promise<StartedRun> {
   });
   if (last) {
     const id = last.action.workflow.workflowId;
-    const run = await describeRun(link, id).catch(unlessMissing);
+    const run = await describeRun(link, id).catch(unlessGone);
     if (run?.status.name === 'RUNNING') return started(id, true);
     // A run's id ends in its time to the second, and must not be the last run's.
     await sleep(Math.min(Math.max(last.takenAt.getTime() + 1000 - Date.now(), 0), 1000));

@@ -1,5 +1,5 @@
 import { configuredEndpoint } from '../../client/endpoint.ts';
-import type { Link } from '../../client/link.ts';
+import { type Link, unlessGone } from '../../client/link.ts';
 import { durationMs } from '../../client/schedule-options.ts';
 import { SkillchainError } from '../../core/errors.ts';
 import type { Store } from '../../core/store.ts';
@@ -9,7 +9,7 @@ import { print, printJson } from '../output.ts';
 import { currentWorkspace, withSession } from '../session.ts';
 import { type KeptReason, type PrunePlan, planPrune } from '../upkeep/plan-prune.ts';
 import { hasStore, openExistingStore } from '../upkeep/stored-run.ts';
-import { inBatches, unlessGone } from '../upkeep/survey-runs.ts';
+import { inBatches } from '../upkeep/survey-runs.ts';
 
 const WHY: Record<KeptReason, string> = {
   needed: 'a kept run or a schedule needs it',

@@ -1,7 +1,6 @@
 import { executionsOf, fetchHistory, type History } from '../../client/history.ts';
-import type { Link } from '../../client/link.ts';
+import { isNotFound, type Link } from '../../client/link.ts';
 import { Timeline } from '../../client/timeline.ts';
-import { SkillchainError } from '../../core/errors.ts';
 
 /** A run's histories, oldest first. `source` is a file, or Temporal's id of the execution. */
 export interface RecordedRun {
@@ -35,10 +34,6 @@ export async function fetchRuns(
     }
   }
   return { runs, forgotten };
-}
-
-export function isNotFound(error: unknown): boolean {
-  return error instanceof SkillchainError && error.code === 'not_found';
 }
 
 export function timelineOf({ id, executions }: RecordedRun): Timeline {

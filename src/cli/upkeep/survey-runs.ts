@@ -1,8 +1,7 @@
 import { describeRun, type Execution, first, historyPage, isoTime } from '../../client/history.ts';
-import type { Link } from '../../client/link.ts';
+import { type Link, unlessGone } from '../../client/link.ts';
 import { type RunPlan, type RunRequest, scopeOf, WORKFLOW_TYPE } from '../../core/protocol.ts';
 import type { CheckPlan } from '../../core/schedule.ts';
-import { isNotFound } from './recorded-runs.ts';
 
 const PARALLEL = 20;
 /** Reaches past the first activity, with room for early signals and failed workflow tasks. */
@@ -25,10 +24,6 @@ export async function inBatches<Item>(
   for (let at = 0; at < all.length; at += PARALLEL) {
     await Promise.all(all.slice(at, at + PARALLEL).map(work));
   }
-}
-
-export function unlessGone(error: unknown): undefined {
-  if (!isNotFound(error)) throw error;
 }
 
 /** The runs of every task queue, as the server's index has them. */

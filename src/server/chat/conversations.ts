@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import type { StartRunOptions } from '../../client/client.ts';
 import { describeRun } from '../../client/history.ts';
-import type { Link } from '../../client/link.ts';
+import { type Link, unlessGone } from '../../client/link.ts';
 import { readTimeline } from '../../client/read-run.ts';
-import { SkillchainError } from '../../core/errors.ts';
 import { HttpError } from '../errors.ts';
 import type { Connected } from '../temporal-access.ts';
 
@@ -21,11 +20,6 @@ export function runIdOf(conversation: string, number: number): string {
 export function numberOf(conversation: string, runId: string): number | undefined {
   const number = Number(runId.slice(runId.lastIndexOf('.') + 1));
   return runId === runIdOf(conversation, number) ? number : undefined;
-}
-
-export function unlessGone(error: unknown): undefined {
-  if (error instanceof SkillchainError && error.code === 'not_found') return undefined;
-  throw error;
 }
 
 /** 0 if it has none. The index lags but skips runs that have expired; asking by id is exact. */

@@ -1,7 +1,8 @@
+import { unlessGone } from '../../client/link.ts';
 import { readTimeline } from '../../client/read-run.ts';
 import type { Store } from '../../core/store.ts';
 import type { Connected } from '../temporal-access.ts';
-import { newestNumber, runIdOf, unlessGone } from './conversations.ts';
+import { newestNumber, runIdOf } from './conversations.ts';
 import { uiChunks } from './ui-chunks.ts';
 import type { UiChunk, UiMessage, UiPart } from './ui-protocol.ts';
 
