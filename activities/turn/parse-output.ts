@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '../../src/core/errors.ts';
-import type { Json } from '../../src/core/json.ts';
+import { type Json, tryJson } from '../../src/core/json.ts';
 import { clip } from '../../src/core/text.ts';
 
 /** The output travels in the workflow's result. */
@@ -27,13 +27,5 @@ export async function parseOutput(
     return { value: JSON.parse(json) };
   } catch (error) {
     return { problem: clip(messageOf(error), 4000) };
-  }
-}
-
-function tryJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Json, JsonObject } from '../core/json.ts';
+import { isObject, type Json, type JsonObject } from '../core/json.ts';
 import type { AssistantMessage, Message } from '../core/messages.ts';
 import type { ModelRequest } from '../core/model.ts';
 import { wellFormed } from '../core/text.ts';
@@ -114,10 +114,6 @@ export function sendableText(text: string): string {
 /** A model may call a tool by any name, but a history may hold only valid ones. */
 export function sendableName(name: string): string {
   return name.replace(/[^\w-]/g, '_').slice(0, 64) || '_';
-}
-
-export function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** A history may hold only objects as arguments. */

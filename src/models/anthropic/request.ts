@@ -1,10 +1,9 @@
-import type { Json, JsonObject } from '../../core/json.ts';
+import { isObject, type Json, type JsonObject } from '../../core/json.ts';
 import type { AssistantMessage, Message } from '../../core/messages.ts';
 import type { ModelRequest } from '../../core/model.ts';
 import {
   BLANK,
   isBlank,
-  isObject,
   sendableInput,
   sendableName,
   sendableText,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { JsonObject } from '../../core/json.ts';
+import { type JsonObject, tryJson } from '../../core/json.ts';
 import type { Message } from '../../core/messages.ts';
 import type { ModelRequest } from '../../core/model.ts';
 import { parseResearchTask, type ResearchTask } from '../../core/research-task.ts';
@@ -44,7 +44,7 @@ export function conversationOf({ messages, tools }: ModelRequest): Conversation 
         return message.results.flatMap(({ name, content, isError }, position) => {
           if (name !== tool) return [];
           const input = z.looseObject({}).catch({}).parse(asked.calls[position]?.input);
-          const output = isError ? undefined : schema.safeParse(parseJson(content)).data;
+          const output = isError ? undefined : schema.safeParse(tryJson(content)).data;
           return [{ input, output, content }];
         });
       }),
@@ -58,12 +58,4 @@ function taskPosition(messages: readonly Message[]): number {
     return message.role === 'user' && before?.role === 'assistant' && before.calls.length === 0;
   });
   return Math.max(afterAnswer, 0);
-}
-
-function parseJson(content: string): unknown {
-  try {
-    return JSON.parse(content);
-  } catch {
-    return undefined;
-  }
 }

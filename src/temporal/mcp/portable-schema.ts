@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../core/json.ts';
+import { isObject, type Json, type JsonObject } from '../../core/json.ts';
 import { validName, withHash } from './tool-name.ts';
 
 const MAX_NODES = 5_000;
@@ -175,10 +175,6 @@ function safeName(name: string): string {
 
 function allowsObject(node: JsonObject): boolean {
   return [node.type ?? 'object'].flat().includes('object');
-}
-
-function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function objectOf(value: Json | undefined): JsonObject {
