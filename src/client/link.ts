@@ -135,11 +135,11 @@ async function probe({ connection: options }: Endpoint): Promise<unknown> {
 
 /** Throws unless the server is there, accepts the credentials and has the namespace. */
 export async function checkAccess(endpoint: Endpoint): Promise<void> {
-  const { call, temporal } = await openLink(endpoint, '');
+  const { call, close, temporal } = await openLink(endpoint, '');
   try {
     await call(() => temporal.workflowService.describeNamespace({ namespace: endpoint.namespace }));
   } finally {
-    await temporal.connection.close();
+    await close();
   }
 }
 
